@@ -1,0 +1,68 @@
+"""The benchmark shapes, and the unit U in which their times are stated."""
+
+import functools
+import timeit
+from types import SimpleNamespace
+
+import numpy as np
+
+SHAPES = ["chain", "random", "binary", "wide", "deep"]
+
+
+@functools.cache
+def unit_u(n):
+    """Seconds for a stable argsort of n random doubles."""
+    keys = np.random.default_rng(0).random(n)
+    return min(timeit.repeat(lambda: np.argsort(keys, kind="stable"), number=1, repeat=3))
+
+
+def parents(shape, n, rng):
+    index = np.arange(n)
+    parent = {
+        "chain": lambda: index - 1,
+        "random": lambda: (rng.random(n) * index).astype(np.int64),
+        "binary": lambda: (index - 1) // 2,
+        "wide": lambda: (index - 1) // 30,
+        "deep": lambda: np.maximum(0, index - rng.integers(1, 20, n)),
+    }[shape]()
+    parent[0] = -1
+    return parent
+
+
+def demands(parent, extra):
+    """The demands that leave each set `extra` above its children. Parents come first."""
+    total, above = extra.tolist(), parent.tolist()
+    for child in range(len(total) - 1, 0, -1):
+        total[above[child]] += total[child]
+    return np.array(total)
+
+
+def instance(shape, n, seed=0):
+    rng = np.random.default_rng(seed)
+    parent = parents(shape, n, rng)
+    extra = rng.uniform(1, 100, n)
+    return SimpleNamespace(
+        parent=parent,
+        extra=extra,
+        demand=demands(parent, extra),
+        unit=rng.uniform(1, 10, n),
+        fixed=rng.uniform(10, 1000, n),
+        exponent=rng.uniform(0.5, 0.9, n),
+    )
+
+
+def full_envelope(n, low="random", seed=0):
+    """Half the elements are tangents of sqrt, and the chain above them sweeps every one."""
+    rng = np.random.default_rng(seed)
+    half = n // 2
+    below = parents(low, n - half, rng) + half
+    parent = np.concatenate([np.arange(half) - 1, below])
+    extra = np.concatenate([np.ones(half), np.full(n - half, 1e-9)])
+    # Any line that serves a low set has its fixed charge paid, so each has a free rival.
+    touch = np.sqrt(rng.permutation(n - half) + 1.0)
+    return SimpleNamespace(
+        parent=parent,
+        demand=demands(parent, extra),
+        unit=np.concatenate([np.full(half, 10.0), 0.5 / touch]),
+        fixed=np.concatenate([np.full(half, 1e6), 0.5 * touch]),
+    )

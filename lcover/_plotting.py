@@ -1,0 +1,26 @@
+"""What every picture shares. matplotlib is imported only when one is drawn."""
+
+from typing import Any
+
+INK, MUTED, SUPPLY, ACCENT = "#22303c", "#b4bec7", "#1b7fbd", "#e0592a"
+
+
+def axes(ax: Any, size: tuple[float, float] = (9, 5)) -> Any:
+    """``ax``, or the axes of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError(
+            'plots need matplotlib: run pip install ".[plot]" in the lcover clone'
+        ) from error
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def plain(label: object, width: int = 24) -> str:
+    """A label, shortened to ``width``, that matplotlib will not read as a formula."""
+    text = " ".join(str(label).split())
+    if len(text) > width:
+        text = text[: width - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return text.replace("$", r"\$")

@@ -1,0 +1,48 @@
+"""Compile every .pyx file under lcover/. LCOVER_SANITIZE=1 makes a checked build."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SANITIZE = os.environ.get("LCOVER_SANITIZE") == "1"
+
+if sys.platform == "win32":
+    compile_args, link_args = ["/O2", "/fp:precise"], []
+else:
+    # Fused multiply-adds would make ties break differently from one CPU to the next.
+    compile_args, link_args = ["-O3", "-g0", "-ffp-contract=off"], []
+    if SANITIZE:
+        link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+        # Python's own flags include -fwrapv, which would hide signed overflow.
+        compile_args += ["-O1", "-g1", "-fno-wrapv", *link_args]
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=["lcover"],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        extra_compile_args=compile_args,
+        extra_link_args=link_args,
+    )
+    for source in sorted(Path("lcover").rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/sanitize-c" if SANITIZE else "build/c",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

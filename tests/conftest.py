@@ -1,0 +1,39 @@
+import os
+import signal
+import threading
+import time
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=int(os.environ.get("LCOVER_EXAMPLES", "150")),
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture
+def assert_interruptible():
+    """Press Ctrl-C during `run`, which must stop within a second."""
+
+    def check(run, after=0.3):
+        # A test run started in the background inherits an ignored SIGINT.
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+        timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+        started = time.monotonic()
+        timer.start()
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                run()
+        finally:
+            timer.cancel()
+            signal.signal(signal.SIGINT, previous)
+        assert time.monotonic() - started < after + 1
+
+    return check
