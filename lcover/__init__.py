@@ -1,7 +1,28 @@
 """The exact solver for meeting nested demands at least cost under economies of scale."""
 
+from ._costs import Blockwise, FixedCharge, Oracle, PiecewiseLinear, Power, Separable
 from ._errors import InfeasibleError, LcoverError, NotConcaveError, NotLaminarError
+from ._family import Family
+from ._solution import Solution
+from ._solve import solve
+from ._verify import Report, verify
 
 __version__ = "0.1.0"
 
-__all__ = ["InfeasibleError", "LcoverError", "NotConcaveError", "NotLaminarError"]
+__all__ = [
+    "Blockwise",
+    "Family",
+    "FixedCharge",
+    "InfeasibleError",
+    "LcoverError",
+    "NotConcaveError",
+    "NotLaminarError",
+    "Oracle",
+    "PiecewiseLinear",
+    "Power",
+    "Report",
+    "Separable",
+    "Solution",
+    "solve",
+    "verify",
+]

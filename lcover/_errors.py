@@ -1,6 +1,7 @@
 """The errors that lcover raises. Their attributes hold the labels that the message names."""
 
 from collections.abc import Hashable
+from typing import Any
 
 
 class LcoverError(ValueError):
@@ -27,13 +28,16 @@ class InfeasibleError(LcoverError):
 
 
 class NotConcaveError(LcoverError):
-    """The cost of ``element`` falls or bends upward; ``points`` are (load, cost) as evidence."""
+    """The cost of ``element`` falls or bends upward; ``points`` are (load, cost) as evidence.
+
+    From a search, each load is a whole plan, as a tuple.
+    """
 
     def __init__(
         self,
         message: str,
         element: Hashable = None,
-        points: tuple[tuple[float, float], ...] = (),
+        points: tuple[tuple[Any, float], ...] = (),
     ) -> None:
         super().__init__(message)
         self.element = element

@@ -1,0 +1,324 @@
+"""The cover kernels: flat post-order arrays in, flat arrays out, no labels, no GIL.
+
+Every method computes one recurrence. With load(v, Y) the sum of extra from v's home up to Y,
+and paid(v, Y) the sum of the shares on that path below Y,
+
+    share(Y) = min over v in Y of f_v(load(v, Y)) - paid(v, Y), or 0 if extra(Y) = 0.
+
+Sakashita, Makino and Fujishige (2008): the table is their section 3.2, the envelope section 4.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t
+
+from ._curve cimport Curve, Point
+from ._envelope cimport (
+    Envelopes,
+    Line,
+    charge,
+    close_envelopes,
+    fold,
+    insert,
+    open_envelopes,
+)
+from ._tree cimport MOST_OPEN, Tree, prefetch
+from ._watch cimport Watch, tick
+
+import numpy as np
+
+cdef extern from "_sweep.h" nogil:
+    bint has_vectors()
+    double raise_plain(double* value, const double* slope, int64_t count, double extra)
+    double raise_vectors(double* value, const double* slope, int64_t count, double extra)
+    int64_t lower_plain(double* value, int64_t count, double least, double share)
+    int64_t lower_vectors(double* value, int64_t count, double least, double share)
+
+cdef enum:
+    AHEAD = 16  # how early to fetch from arrays in the caller's order
+
+
+cdef class Cover:
+    def __init__(self, Tree tree not None, const double[::1] demand):
+        """Raises OverflowError(set) if a set's demands sum past the largest float."""
+        cdef int32_t n = tree.n_sets, p, above
+        cdef double need, below, total, part
+        cdef Watch watch = Watch()
+        cdef const int32_t[::1] up = tree.up, set_at = tree.set_at
+        cdef double[::1] extra = np.zeros(n + 1), reach = np.zeros(n + 1)
+        self.tree, self.extra, self.reach = tree, extra, reach
+        self.winner = np.full(n + 1, -1, np.int32)
+        self.shares = np.zeros(n)
+        with nogil:
+            # Until a set's turn, `extra` sums its children and `reach` that sum's rounding.
+            for p in range(n):
+                if p + AHEAD < n:
+                    prefetch(&demand[set_at[p + AHEAD]])
+                need, below = demand[set_at[p]], extra[p] + reach[p]
+                if not below < INFINITY:
+                    with gil:
+                        raise OverflowError(set_at[p])
+                # 0.1 + 0.7 meets 0.8: the last bit of a fraction is no reason to buy.
+                if need - below <= min(0.5, 2 * DBL_EPSILON * below):
+                    need = below
+                extra[p] = need - below
+                above = up[p]
+                if above < n:
+                    total = extra[above] + need
+                    part = total - need
+                    reach[above] += (extra[above] - part) + (need - (total - part))
+                    extra[above] = total
+                tick(watch, 2)
+            for p in range(n - 1, -1, -1):
+                reach[p] = extra[p] + reach[up[p]]
+
+    def plan(self):
+        """(x, servers). A set keeps its parent's server if that lies inside it. Spends `winner`."""
+        cdef Tree tree = self.tree
+        cdef const int32_t[::1] up = tree.up, first = tree.first, own = tree.own
+        cdef const int32_t[::1] set_at = tree.set_at, element_at = tree.element_at
+        cdef int32_t[::1] winner = self.winner
+        cdef double[::1] extra = self.extra
+        cdef int32_t p, slot
+        cdef bint inside
+        cdef Watch watch = Watch()
+        x_array, server_array = np.zeros(tree.n_elements), np.empty(tree.n_sets, np.int32)
+        cdef double[::1] x = x_array
+        cdef int32_t[::1] servers = server_array
+        with nogil:
+            for p in range(tree.n_sets - 1, -1, -1):
+                slot = winner[up[p]]
+                inside = (first[p] <= slot) & (slot < own[p + 1])
+                slot = winner[p] + inside * (slot - winner[p])
+                winner[p] = slot
+                if extra[p] > 0:
+                    x[element_at[slot]] += extra[p]
+                    servers[set_at[p]] = element_at[slot]
+                else:
+                    servers[set_at[p]] = -1
+                tick(watch, 2)
+        return x_array, server_array
+
+    def guess(self, const double[:] price):
+        """Winners for the places not done: an element in use if there is one, else the cheapest.
+
+        Returns the place of a set whose elements all have an infinite price, or -1.
+        """
+        cdef Tree tree = self.tree
+        cdef int32_t p, slot, above
+        cdef int32_t[::1] choice = np.full(tree.n_sets + 1, -1, np.int32)
+        cdef double[::1] cheapest = np.full(tree.n_sets + 1, INFINITY)
+        cdef unsigned char[::1] in_use = np.zeros(tree.n_sets + 1, np.uint8)
+        cdef Watch watch = Watch()
+        with nogil:
+            for p in range(tree.n_sets):
+                if not in_use[p]:
+                    for slot in range(tree.own[p], tree.own[p + 1]):
+                        if price[tree.element_at[slot]] < cheapest[p]:
+                            choice[p], cheapest[p] = slot, price[tree.element_at[slot]]
+                if p >= self.done:
+                    self.winner[p] = choice[p] if self.extra[p] > 0 else -1
+                if self.extra[p] > 0:
+                    if self.winner[p] < 0:
+                        with gil:
+                            return p
+                    choice[p], in_use[p] = self.winner[p], True
+                    cheapest[p] = price[tree.element_at[choice[p]]]
+                above = tree.up[p]
+                if in_use[p] > in_use[above] or (
+                    in_use[p] == in_use[above] and cheapest[p] < cheapest[above]
+                ):
+                    choice[above], cheapest[above] = choice[p], cheapest[p]
+                    in_use[above] = in_use[p]
+                tick(watch, 4)
+        return -1
+
+    def load_range(self):
+        """Per slot, the least positive load that it can carry, and the most. 0 if none."""
+        cdef Tree tree = self.tree
+        cdef int32_t p
+        cdef double[::1] least = np.zeros(tree.n_sets + 1)
+        with nogil:
+            for p in range(tree.n_sets - 1, -1, -1):
+                least[p] = self.extra[p] if self.extra[p] > 0 else least[tree.up[p]]
+        counts = np.diff(tree.own)
+        return np.repeat(least[:tree.n_sets], counts), np.repeat(self.reach[:tree.n_sets], counts)
+
+
+def envelope(
+    Cover cover not None, const double[:, :] slopes, const double[:, :] intercepts, Watch watch
+):
+    """Lines in O(n log^2 n): each subtree's lower envelope is merged into a larger sibling's."""
+    cdef Tree tree = cover.tree
+    cdef const int32_t[::1] up = tree.up, own = tree.own
+    cdef const int32_t[::1] set_at = tree.set_at, element_at = tree.element_at
+    cdef double[::1] extra = cover.extra, reach = cover.reach, shares = cover.shares
+    cdef int32_t[::1] winner = cover.winner
+    cdef int32_t n = tree.n_sets, p = 0, slot, element, depth = 0
+    cdef int32_t owner[MOST_OPEN]  # the set that each open envelope is being gathered for
+    cdef int32_t base[MOST_OPEN]
+    cdef Py_ssize_t k, pieces = slopes.shape[1]
+    cdef int64_t work
+    cdef double share
+    cdef Line line
+    cdef Envelopes stack
+    owner[0], line.until = -1, 0
+    open_envelopes(&stack)
+    try:
+        with nogil:
+            while p < n:
+                if owner[depth] != p:
+                    depth += 1
+                    base[depth] = stack.n_runs
+                for slot in range(own[p], own[p + 1]):
+                    if slot + AHEAD < tree.n_slots:
+                        prefetch(&slopes[element_at[slot + AHEAD], 0])
+                        prefetch(&intercepts[element_at[slot + AHEAD], 0])
+                    element, line.slot = element_at[slot], slot
+                    for k in range(pieces):
+                        line.slope, line.value = slopes[element, k], intercepts[element, k]
+                        if line.value < INFINITY:
+                            insert(&stack, base[depth], line, reach[p])
+                    tick(watch, 4 * pieces)
+                if extra[p] > 0:
+                    share = charge(&stack, base[depth], extra[p], &winner[p])
+                    if not share < INFINITY:
+                        cover.stuck = True
+                        break
+                    shares[set_at[p]] = share
+                work = 4
+                if up[p] == n:
+                    depth = stack.n_runs = 0
+                elif owner[depth - 1] == up[p]:
+                    work += fold(&stack, base[depth - 1], base[depth], reach[up[p]])
+                    depth -= 1
+                else:
+                    owner[depth] = up[p]
+                p += 1
+                if watch.credit < work:
+                    watch.done = <double>p / n
+                if tick(watch, work):
+                    break
+    finally:
+        close_envelopes(&stack)
+    cover.done = p
+
+
+cdef double _pairs(Cover cover):
+    """How many (element, set) pairs the table visits."""
+    cdef int32_t p
+    cdef double pairs = 1
+    for p in range(cover.tree.n_sets):
+        if cover.extra[p] > 0:
+            pairs += cover.tree.own[p + 1] - cover.tree.first[p]
+    return pairs
+
+
+def line_table(Cover cover not None, slopes, intercepts, Watch watch, bint vectors=True):
+    """The table for lines. `value` holds f_v(load) - paid for every line, updated in place."""
+    cdef Tree tree = cover.tree
+    cdef int64_t pieces = slopes.shape[1], start, count, found
+    cdef int32_t p = 0
+    cdef double least, share, step = 1 / (_pairs(cover) * pieces)
+    order = np.asarray(tree.element_at)
+    cdef double[::1] slope = slopes[order].ravel(), value = intercepts[order].ravel()
+    vectors = vectors and has_vectors()
+    with nogil:
+        while p < tree.n_sets:
+            count = 0
+            if cover.extra[p] > 0:
+                start = tree.first[p] * pieces
+                count = tree.own[p + 1] * pieces - start
+                if count == 0:
+                    least = INFINITY
+                elif vectors:
+                    least = raise_vectors(&value[start], &slope[start], count, cover.extra[p])
+                else:
+                    least = raise_plain(&value[start], &slope[start], count, cover.extra[p])
+                if not least < INFINITY:
+                    cover.stuck = True
+                    break
+                share = max(least, 0.0)
+                if vectors:
+                    found = lower_vectors(&value[start], count, least, share)
+                else:
+                    found = lower_plain(&value[start], count, least, share)
+                cover.winner[p] = (start + found) // pieces
+                cover.shares[tree.set_at[p]] = share
+            p += 1
+            watch.done += count * step
+            if tick(watch, 1 + count // 8):
+                break
+    cover.done = p
+
+
+def curve_table(Cover cover not None, Curve curve not None, Watch watch):
+    """The table for any curve: one evaluation for each element and each set above it."""
+    cdef int32_t n = cover.tree.n_slots + 1
+    cdef double[:, ::1] columns = np.zeros((3, n))
+    cdef double[:, ::1] history = np.zeros((1 if curve.trusted else n, 4))
+    cdef double step = 1 / _pairs(cover)
+    cdef Point* seen = <Point*>&history[0, 0]
+    if curve.needs_gil:
+        _sweep_curve(cover, curve, watch, columns, seen, step)
+    else:
+        with nogil:
+            _sweep_curve(cover, curve, watch, columns, seen, step)
+
+
+cdef int _sweep_curve(
+    Cover cover, Curve curve, Watch watch, double[:, ::1] columns, Point* seen, double step
+) except -1 nogil:
+    """`seen` holds each slot's last two points, to check the next against."""
+    cdef double* load = &columns[0, 0]
+    cdef double* paid = &columns[1, 0]
+    cdef double* cost = &columns[2, 0]
+    cdef int32_t p, start, end
+    cdef int64_t slot
+    cdef double share
+    cdef Point point
+    for p in range(cover.tree.n_sets):
+        if cover.extra[p] > 0:
+            start, end, share = cover.tree.first[p], cover.tree.own[p + 1], INFINITY
+            for slot in range(start, end):
+                load[slot] += cover.extra[p]
+            if start < end and curve.fill(
+                &cover.tree.element_at[start], load + start, cost + start, end - start, watch
+            ):
+                return 0
+            for slot in range(start, end):
+                if not curve.trusted:
+                    point = Point(load[slot], cost[slot])
+                    curve.check(
+                        cover.tree.element_at[slot], seen[2 * slot], seen[2 * slot + 1], point
+                    )
+                    seen[2 * slot], seen[2 * slot + 1] = seen[2 * slot + 1], point
+                if cost[slot] - paid[slot] < share:
+                    share, cover.winner[p] = cost[slot] - paid[slot], slot
+            if not share < INFINITY:
+                cover.stuck = True
+                return 0
+            share = cover.shares[cover.tree.set_at[p]] = max(share, 0.0)
+            for slot in range(start, end):
+                paid[slot] += share
+            watch.done += (end - start) * step
+        cover.done = p + 1
+    return 0
+
+
+def line_costs(const double[:, :] slopes, const double[:, :] intercepts, const double[::1] x):
+    """The cost of x, summed in blocks to keep rounding small."""
+    cdef double total = 0, block = 0, least
+    cdef double either[2]
+    cdef Py_ssize_t element, k
+    either[0] = 0
+    with nogil:
+        for element in range(x.shape[0]):
+            least = INFINITY
+            for k in range(slopes.shape[1]):
+                least = min(least, intercepts[element, k] + slopes[element, k] * x[element])
+            either[1] = least  # a lookup, since a branch on x would be a coin toss
+            block += either[x[element] > 0]
+            if element % 1024 == 1023:
+                total, block = total + block, 0
+    return total + block

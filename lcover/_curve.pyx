@@ -1,0 +1,241 @@
+"""One element's cost at one load, behind one interface for every kind of cost."""
+
+cimport cython
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
+from libc.math cimport INFINITY, pow
+from libc.stdint cimport int32_t, int64_t, uintptr_t
+
+from ._watch cimport Watch, tick
+
+import numpy as np
+
+from . import _evidence
+
+ctypedef double (*native_function)(int64_t, double) noexcept nogil
+
+
+cdef class Curve:
+    def __init__(self, elements=None, double baseline=0):
+        """A curve with `elements` to name is a caller's. `baseline` was taken off its values."""
+        self.elements = elements
+        self.trusted = elements is None
+        self.noise = 1e-14 if self.trusted else _evidence.NOISE
+        self.floor = 0 if self.trusted else _evidence.FLOOR + self.noise * baseline
+        self.work = 8 if self.trusted else 2048
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        """The cost at a positive load: not negative, and infinite if unavailable."""
+        with gil:
+            raise NotImplementedError
+
+    cdef int fill(
+        self, const int32_t* elements, const double* loads, double* costs, int64_t count,
+        Watch watch,
+    ) except -1 nogil:
+        """`at` for many. Returns 1 if time ran out first."""
+        cdef int64_t i
+        for i in range(count):
+            costs[i] = self.at(elements[i], loads[i])
+            if tick(watch, self.work):
+                return 1
+        return 0
+
+    cdef double entry(self, int32_t element) noexcept nogil:
+        """A lower bound on the cost at any positive load."""
+        return 0
+
+    cdef bint outruns(
+        self, int32_t element, double load, int32_t rival, double rival_load
+    ) noexcept nogil:
+        """Whether, from these loads on, the element is known to grow as fast as its rival."""
+        return False
+
+    cdef int check(self, int32_t element, Point low, Point middle, Point high) except -1 nogil:
+        """Raise if three points in order of load show a fall or an upward bend."""
+        cdef double chord = low.cost, keep = 1 - self.noise
+        cdef bint sound
+        if high.cost == INFINITY:
+            sound = middle.cost == INFINITY or middle.load == 0
+        else:
+            if high.load > low.load:
+                chord += (high.cost - low.cost) * (
+                    (middle.load - low.load) / (high.load - low.load)
+                )
+            sound = (
+                middle.cost >= max(chord, low.cost) * keep - self.floor
+                and high.cost >= middle.cost * keep - self.floor
+            )
+        if not sound:
+            with gil:
+                points = [(low.load, low.cost), (middle.load, middle.cost), (high.load, high.cost)]
+                raise _evidence.not_concave(self.elements, element, points)
+        return 0
+
+    def value(self, int32_t element, double load):
+        return self.at(element, load)
+
+    def values(self, const int32_t[::1] elements, const double[::1] loads, Watch watch=None):
+        """The costs at many points, or None if time ran out."""
+        result = np.empty(loads.shape[0])
+        cdef double[::1] costs = result
+        cdef int late = 0
+        if watch is None:
+            watch = Watch()
+        if loads.shape[0] and self.needs_gil:
+            late = self.fill(&elements[0], &loads[0], &costs[0], loads.shape[0], watch)
+        elif loads.shape[0]:
+            with nogil:
+                late = self.fill(&elements[0], &loads[0], &costs[0], loads.shape[0], watch)
+        return None if late else result
+
+    def require_concave(self, int32_t element, low, middle, high):
+        """`check`, on (load, cost) pairs."""
+        self.check(
+            element, Point(low[0], low[1]), Point(middle[0], middle[1]), Point(high[0], high[1])
+        )
+
+
+@cython.final
+cdef class LineCurve(Curve):
+    """The least of each element's lines."""
+
+    cdef const double[:, :] slopes, intercepts
+
+    def __init__(self, slopes, intercepts):
+        Curve.__init__(self)
+        self.slopes, self.intercepts = slopes, intercepts
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        cdef double least = INFINITY
+        cdef Py_ssize_t k
+        for k in range(self.slopes.shape[1]):
+            least = min(least, self.intercepts[element, k] + self.slopes[element, k] * load)
+        return least
+
+    cdef double entry(self, int32_t element) noexcept nogil:
+        return self.intercepts[element, 0]
+
+
+@cython.final
+cdef class PowerCurve(Curve):
+    cdef const double[:] scale, exponent, fixed, unit
+
+    def __init__(self, scale, exponent, fixed, unit):
+        Curve.__init__(self)
+        self.scale, self.exponent, self.fixed, self.unit = scale, exponent, fixed, unit
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        return (
+            self.fixed[element]
+            + self.unit[element] * load
+            + self.scale[element] * pow(load, self.exponent[element])
+        )
+
+    cdef double entry(self, int32_t element) noexcept nogil:
+        return self.fixed[element]
+
+    cdef bint outruns(
+        self, int32_t element, double load, int32_t rival, double rival_load
+    ) noexcept nogil:
+        return (
+            self.exponent[element] == self.exponent[rival]
+            and load <= rival_load
+            and self.scale[element] >= self.scale[rival]
+            and self.unit[element] >= self.unit[rival]
+        )
+
+
+@cython.final
+cdef class NativeCurve(Curve):
+    """A C function `double(int64, double)`, given as an address or a capsule."""
+
+    cdef native_function function
+    cdef object owner
+
+    def __init__(self, elements, pointer, owner):
+        Curve.__init__(self, elements)
+        self.owner = owner
+        if isinstance(pointer, int):
+            self.function = <native_function><uintptr_t>pointer
+        else:
+            self.function = <native_function>PyCapsule_GetPointer(
+                pointer, PyCapsule_GetName(pointer)
+            )
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        cdef double cost = self.function(element, load)
+        self.calls += 1
+        if not cost >= 0:
+            with gil:
+                return _evidence.element_cost(cost, self.elements, element, load)
+        return cost
+
+
+cdef class PythonCurve(Curve):
+    """`function(keys[element], load)`, or with no keys `function(element, load)`.
+
+    Kernels keep the GIL for these: winning it back for each call could cost 5 ms a time.
+    """
+
+    cdef object function
+    cdef tuple keys
+
+    def __init__(self, elements, function, tuple keys=None, double baseline=0):
+        Curve.__init__(self, elements, baseline)
+        self.function, self.keys = function, keys
+        self.needs_gil = True
+        self.work = 1 << 20  # any call may be slow, so look at the clock after each
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        with gil:
+            self.calls += 1
+            cost = self.function(element if self.keys is None else self.keys[element], load)
+            if isinstance(cost, float) and <double>cost >= 0:
+                return cost
+            return _evidence.element_cost(cost, self.elements, element, load)
+
+
+@cython.final
+cdef class VectorCurve(PythonCurve):
+    """`function(positions, loads)` on arrays, which are the function's to keep."""
+
+    def __init__(self, elements, function):
+        PythonCurve.__init__(self, elements, function)
+        self.batched = True
+
+    cdef double at(self, int32_t element, double load) except -1 nogil:
+        cdef double cost
+        with gil:
+            self.call(&element, &load, &cost, 1)
+        return cost
+
+    cdef int fill(
+        self, const int32_t* elements, const double* loads, double* costs, int64_t count,
+        Watch watch,
+    ) except -1 nogil:
+        if count:
+            with gil:
+                self.call(elements, loads, costs, count)
+        return tick(watch, self.work)
+
+    cdef call(self, const int32_t* elements, const double* loads, double* costs, int64_t count):
+        cdef int64_t i
+        cdef const double[::1] values
+        self.calls += count
+        if count == 1:  # lazy's usual call, and buffers cost more than the function
+            result = self.function(np.array([elements[0]], np.int64), np.array([loads[0]]))
+            if type(result) is np.ndarray and result.shape == (1,):
+                costs[0] = _evidence.element_cost(
+                    result.item(), self.elements, elements[0], loads[0]
+                )
+                return
+        else:
+            result = self.function(
+                np.array(<int32_t[:count]><int32_t*>elements, np.int64),
+                np.array(<double[:count]><double*>loads),
+            )
+        values = _evidence.batch_costs(result, count, self.elements, elements[0], loads[0])
+        for i in range(count):
+            costs[i] = values[i]
+            if not costs[i] >= 0:
+                _evidence.element_cost(costs[i], self.elements, elements[i], loads[i])

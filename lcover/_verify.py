@@ -1,0 +1,173 @@
+"""Checking a plan, and the proof that no plan is cheaper."""
+
+import itertools
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ._audit import Audit
+from ._costs import Cost, prices_of
+from ._family import Family
+from ._labels import align, show
+from ._prices import LinePrices, Prices
+from ._solution import Solution
+from ._solve import TOLERANCE, checked_demand, solve
+from ._types import Floats, PerLabel
+
+MOST_ENUMERATED = 2**16
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What `verify` found. True only if the plan is both feasible and proved optimal."""
+
+    feasible: bool
+    optimal: bool | None
+    """None where there is no proof either way: a general `Oracle` with too many plans to try."""
+    message: str
+    cost: float = math.nan
+    """Recomputed from the plan."""
+    lower_bound: float = math.nan
+    """Proved; NaN where nothing was."""
+    set: Hashable = None
+    element: Hashable = None
+    """With ``set``, the label at fault, if there is one."""
+
+    @property
+    def gap(self) -> float:
+        """How far the cost is above the lower bound, which for a bare plan is the optimum."""
+        return float(np.maximum(self.cost - self.lower_bound, 0))
+
+    def __bool__(self) -> bool:
+        return bool(self.feasible and self.optimal)
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.message}>"
+
+
+def verify(family: Family, demand: PerLabel, cost: Cost, solution: Any) -> Report:
+    """Check a `Solution`, or a bare ``x``, to a relative tolerance of 1e-9.
+
+    A solution's shares prove it optimal if none is negative, they sum to its cost, and on each
+    path from an element up to a set they sum to no more than that element's cost for the
+    path's load. A plan with no finished proof is compared with a new solve, whose own proof is
+    checked.
+    """
+    prices = prices_of(cost, family)
+    needs = checked_demand(family, demand)
+    claimed = solution if isinstance(solution, Solution) else None
+    x = align(solution if claimed is None else claimed.x, family._elements, "x", default=0.0)
+    audit = Audit(family.parent, family.home, needs)
+
+    report = _feasibility(family, needs, prices, audit, x)
+    if not report.feasible:
+        return report
+    if claimed is not None and not math.isclose(claimed.cost, report.cost, rel_tol=TOLERANCE):
+        message = f"the plan costs {show(report.cost)}, not the {show(claimed.cost)} claimed"
+        return replace(report, message=message)
+    general = prices.methods == ("search",)
+    if general and (least := _enumerate(family, prices, audit)) is not None:
+        return _compared(report, least)
+    if general and claimed is not None:
+        message = "feasible; a search leaves no proof, and there are too many plans to try"
+        return replace(report, optimal=None, message=message)
+    if claimed is not None and claimed.shares is not None and claimed.status == "optimal":
+        return _proof(family, prices, audit, claimed.shares, report)
+
+    best = solve(family, needs, cost)
+    if best.shares is not None:
+        proof = _proof(family, prices, audit, best.shares, replace(report, cost=best.cost))
+        if not proof.optimal:
+            message = f"feasible, but the optimum could not be proved: {proof.message}"
+            return replace(proof, optimal=None, cost=report.cost, message=message)
+    return _compared(report, best.lower_bound)
+
+
+def _feasibility(family: Family, demand: Floats, prices: Prices, audit: Audit, x: Floats) -> Report:
+    def bad_element(at: int, why: str) -> Report:
+        message = f"infeasible: {family._elements.describe(at)} supplies {show(x[at])}, {why}"
+        return Report(False, False, message, element=family.elements[at])
+
+    if not (sound := (x >= 0) & (x < math.inf)).all():
+        return bad_element(int(sound.argmin()), "which is not a finite amount, 0 or more")
+    cost = prices.total(x)
+    if cost == math.inf:
+        used = np.flatnonzero(x).astype(np.int32)
+        dearest = used[prices.curve.values(used, x[used]).argmax()]
+        return bad_element(int(dearest), "at an infinite cost")
+    supply = audit.supplies(x)
+    if (short := supply < demand * (1 - TOLERANCE)).any():
+        at = int(short.argmax())
+        message = (
+            f"infeasible: {family._sets.describe(at)} needs {show(demand[at])} "
+            f"and gets {show(supply[at])}"
+        )
+        return Report(False, False, message, cost, set=family.sets[at])
+    return Report(True, False, "feasible", cost)
+
+
+def _proof(family: Family, prices: Prices, audit: Audit, given: Any, report: Report) -> Report:
+    shares = align(given, family._sets, "shares", default=0.0)
+    allowance = report.cost * TOLERANCE / 4
+    idle = audit.extra == 0
+    for faulty, why in (
+        (~((shares >= 0) & (shares < math.inf)), "which is not a finite amount, 0 or more"),
+        (idle & (shares > allowance), "though it needs no more than its subsets"),
+    ):
+        if faulty.any():
+            at = int(faulty.argmax())
+            message = f"{family._sets.describe(at)} has the share {show(shares[at])}, {why}"
+            return replace(report, message=f"not proved: {message}", set=family.sets[at])
+
+    lines = (prices.slopes, prices.intercepts) if isinstance(prices, LinePrices) else (None, None)
+    stretch = 1 + TOLERANCE / 4
+    excess, worst = audit.overcharge(shares, prices.curve, *lines, stretch, allowance)
+    if worst is not None and excess > allowance:
+        element, top, load, paid, cost = worst
+        message = (
+            f"not proved: the shares from {family._elements.describe(element)} up to "
+            f"{family._sets.describe(top)} sum to {paid:.12g}, but that element carries their "
+            f"load of {show(load)} for {show(cost)}"
+        )
+        labels = {"set": family.sets[top], "element": family.elements[element]}
+        return replace(report, message=message, **labels)  # type: ignore[arg-type]
+
+    # Rounding is not waved through path by path: all of it comes off the bound.
+    total = float(shares.sum(where=~idle))
+    bound = prices.baseline + (total - excess) / stretch
+    if bound < report.cost * (1 - TOLERANCE):
+        message = (
+            f"not proved: the shares account for {show(prices.baseline + total)} "
+            f"of the cost of {show(report.cost)}"
+        )
+        return replace(report, message=message, lower_bound=bound)
+    return _compared(report, report.cost)
+
+
+def _enumerate(family: Family, prices: Prices, audit: Audit) -> float | None:
+    """The least cost of giving each set's extra to any one member, if the ways are few."""
+    needy, choices, ways = np.flatnonzero(audit.extra), [], 1
+    for position in needy.tolist():
+        choices.append(family._member_positions(position).tolist())
+        if (ways := ways * len(choices[-1])) > MOST_ENUMERATED:
+            return None
+    extra = audit.extra[needy]
+    plans = (
+        np.bincount(np.array(servers, np.intp), extra, family.n_elements).astype(np.float64)
+        for servers in itertools.product(*choices)
+    )
+    return min(map(prices.total, plans))
+
+
+def _compared(report: Report, optimum: float) -> Report:
+    optimal = optimum >= report.cost * (1 - TOLERANCE)
+    message = f"feasible and optimal, at cost {report.cost:,.12g}"
+    if not optimal:
+        message = (
+            f"feasible, at cost {report.cost:,.12g}: {report.cost - optimum:,.12g} above the "
+            f"optimum of {optimum:,.12g}"
+        )
+    return replace(report, optimal=optimal, message=message, lower_bound=optimum)
