@@ -3,6 +3,7 @@
 from ._costs import Blockwise, FixedCharge, Oracle, PiecewiseLinear, Power, Separable
 from ._errors import InfeasibleError, LcoverError, NotConcaveError, NotLaminarError
 from ._family import Family
+from ._lots import LotPlan, lot_size
 from ._solution import Solution
 from ._solve import solve
 from ._verify import Report, verify
@@ -15,6 +16,7 @@ __all__ = [
     "FixedCharge",
     "InfeasibleError",
     "LcoverError",
+    "LotPlan",
     "NotConcaveError",
     "NotLaminarError",
     "Oracle",
@@ -23,6 +25,7 @@ __all__ = [
     "Report",
     "Separable",
     "Solution",
+    "lot_size",
     "solve",
     "verify",
 ]

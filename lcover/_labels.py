@@ -180,6 +180,5 @@ def require(holds: Array, values: Floats, labels: Labels, what: str, rule: str) 
     """Refuse the first label at which ``holds`` is false."""
     if not holds.all():
         index = np.unravel_index(holds.argmin(), holds.shape)
-        raise LcoverError(
-            f"{what} of {labels.describe(int(index[0]))} is {show(values[index])}: it must be {rule}"
-        )
+        where = labels.describe(int(index[0]))
+        raise LcoverError(f"{what} of {where} is {show(values[index])}: it must be {rule}")

@@ -46,6 +46,12 @@ class Solution:
         index = pandas.Index(self.family.elements, name="element", tupleize_cols=False)
         return pandas.DataFrame({"x": self.x.copy()}, index=index)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the sets with their supply and shares, and the suppliers. Returns the axes."""
+        from ._plot_hierarchy import draw
+
+        return draw(self, ax)
+
     def __repr__(self) -> str:
         used = np.flatnonzero(self.x)
         largest = used[np.argsort(-self.x[used], kind="stable")[:3]].tolist()

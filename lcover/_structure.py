@@ -63,8 +63,9 @@ def of_sets(sets: Any, elements: Iterable[Hashable] | None) -> Structure:
     for at, group in enumerate(groups):
         if isinstance(group, str | bytes) or not np.iterable(group):
             raise LcoverError(f"{names.describe(at)} must list its elements, not be {show(group)}")
-        plain = isinstance(group, np.ndarray) and group.dtype.kind not in "mM"
-        listed.append(group.tolist() if plain else list(group))
+        if isinstance(group, np.ndarray) and group.dtype.kind not in "mM":
+            group = group.tolist()
+        listed.append(list(group))
     try:
         seen, codes = number(tuple(itertools.chain.from_iterable(listed)))
     except TypeError:

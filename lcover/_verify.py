@@ -122,9 +122,11 @@ def _proof(family: Family, prices: Prices, audit: Audit, given: Any, report: Rep
             message = f"{family._sets.describe(at)} has the share {show(shares[at])}, {why}"
             return replace(report, message=f"not proved: {message}", set=family.sets[at])
 
-    lines = (prices.slopes, prices.intercepts) if isinstance(prices, LinePrices) else (None, None)
+    slopes, intercepts = None, None
+    if isinstance(prices, LinePrices):
+        slopes, intercepts = prices.slopes, prices.intercepts
     stretch = 1 + TOLERANCE / 4
-    excess, worst = audit.overcharge(shares, prices.curve, *lines, stretch, allowance)
+    excess, worst = audit.overcharge(shares, prices.curve, slopes, intercepts, stretch, allowance)
     if worst is not None and excess > allowance:
         element, top, load, paid, cost = worst
         message = (
@@ -138,7 +140,7 @@ def _proof(family: Family, prices: Prices, audit: Audit, given: Any, report: Rep
     # Rounding is not waved through path by path: all of it comes off the bound.
     total = float(shares.sum(where=~idle))
     bound = prices.baseline + (total - excess) / stretch
-    if bound < report.cost * (1 - TOLERANCE):
+    if not abs(bound - report.cost) <= report.cost * TOLERANCE:
         message = (
             f"not proved: the shares account for {show(prices.baseline + total)} "
             f"of the cost of {show(report.cost)}"
