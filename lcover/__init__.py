@@ -7,16 +7,22 @@ from ._lots import LotPlan, lot_size
 from ._solution import Solution
 from ._solve import solve
 from ._verify import Report, verify
+from .network._augment import Augmentation, augment
+from .network._network import Network
+from .network._sources import locate_sources
+from .network._structure import connectivity, extreme_sets
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Augmentation",
     "Blockwise",
     "Family",
     "FixedCharge",
     "InfeasibleError",
     "LcoverError",
     "LotPlan",
+    "Network",
     "NotConcaveError",
     "NotLaminarError",
     "Oracle",
@@ -25,6 +31,10 @@ __all__ = [
     "Report",
     "Separable",
     "Solution",
+    "augment",
+    "connectivity",
+    "extreme_sets",
+    "locate_sources",
     "lot_size",
     "solve",
     "verify",

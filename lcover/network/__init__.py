@@ -1,0 +1,1 @@
+"""Source location and edge-connectivity augmentation. The public names are in ``lcover``."""

@@ -1,0 +1,3 @@
+from ._groups import Groups
+
+def merge_chains(groups: Groups) -> None: ...

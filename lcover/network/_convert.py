@@ -1,0 +1,125 @@
+"""NetworkX graphs and SciPy matrices in, NetworkX graphs out. Neither is imported to read one."""
+
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._errors import LcoverError
+from .._labels import Labels, as_floats, is_sparse, show
+from ._network import Network
+
+_ABSENT = object()
+
+
+def as_network(graph: Any, capacity: Hashable) -> Network:
+    """``capacity`` names the edge attribute to read from a NetworkX graph."""
+    if not isinstance(capacity, str):
+        raise LcoverError(
+            f"capacity must name an edge attribute, not be {show(capacity)}; "
+            "with a name that no edge has, each edge counts as 1"
+        )
+    if isinstance(graph, Network):
+        return graph
+    if _is_networkx(graph):
+        return _from_networkx(graph, capacity)
+    if is_sparse(graph):
+        return _from_matrix(graph)
+    raise LcoverError(
+        "graph must be a Network, a NetworkX Graph or MultiGraph, or a symmetric SciPy sparse "
+        f"matrix, not {type(graph).__name__}; for lists of edges use Network.from_edges"
+    )
+
+
+def with_edges(graph: Any, edges: Iterable[tuple[Hashable, Hashable, float]], capacity: str) -> Any:
+    """A NetworkX copy of ``graph`` with more capacity, in which every edge states its own."""
+    network = as_network(graph, capacity)
+    result = graph.copy() if _is_networkx(graph) else _to_networkx(network, capacity)
+    for _, _, data in result.edges(data=True):
+        data.setdefault(capacity, 1)
+    for a, b, amount in edges:
+        for node in a, b:
+            if node not in result:
+                raise LcoverError(f"the graph has no node {show(node)}, where a new edge ends")
+        if result.has_edge(a, b) and not result.is_multigraph():
+            present = result[a][b][capacity]
+            # Plain numbers: a narrow NumPy integer would overflow, and a Decimal refuses a float.
+            result[a][b][capacity] = (int(present) if present % 1 == 0 else float(present)) + amount
+        else:
+            result.add_edges_from([(a, b, {capacity: amount})])
+    return result
+
+
+def _is_networkx(graph: object) -> bool:
+    return isinstance(graph, getattr(sys.modules.get("networkx"), "Graph", ()))
+
+
+def _from_networkx(graph: Any, capacity: str) -> Network:
+    if graph.is_directed():
+        raise LcoverError(
+            f"a directed graph ({type(graph).__name__}) is outside the model: "
+            "if its links carry flow both ways, pass graph.to_undirected()"
+        )
+    position = {node: at for at, node in enumerate(graph)}
+    edges = list(iter(graph.edges(data=capacity, default=_ABSENT)))
+    bare = [edge for edge in edges if edge[2] is _ABSENT]
+    if len(bare) == len(edges):
+        amounts = np.ones(len(edges))
+    elif bare:
+        raise LcoverError(
+            f"edge {show(bare[0][:2])} has no {capacity!r} attribute, but "
+            f"{len(edges) - len(bare):,} of the {len(edges):,} edges do: give it to all or to none"
+        )
+    else:
+        values = [edge[2] for edge in edges]
+        if not set(map(type, values)) <= {int, float}:
+            # One object per edge, so that a list or a string is refused with the edge's name.
+            values = np.fromiter(values, dtype=object)  # type: ignore[assignment]
+        amounts = as_floats(values, "capacity", [edge[:2] for edge in edges])
+    u = np.array([position[edge[0]] for edge in edges], dtype=np.int32)
+    v = np.array([position[edge[1]] for edge in edges], dtype=np.int32)
+    return Network._from_arrays(Labels("node", tuple(position)), u, v, amounts)
+
+
+def _from_matrix(matrix: Any) -> Network:
+    from scipy.sparse import csr_array
+
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise LcoverError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    labels = Labels("node", range(matrix.shape[0]))
+    entries = matrix.tocoo()
+    # Repeated entries add up, and do so in float64 whatever the matrix's own type.
+    square = csr_array(
+        (as_floats(entries.data, "capacity", copy=True), (entries.row, entries.col)), matrix.shape
+    )
+    entries = square.tocoo()
+    upper = entries.row <= entries.col
+    network = Network._from_arrays(
+        labels, entries.row[upper], entries.col[upper], entries.data[upper]
+    )
+    rows, columns = (square != square.T).nonzero()
+    if len(rows):
+        i, j = int(rows[0]), int(columns[0])
+        raise LcoverError(
+            f"the matrix is not symmetric: [{i}, {j}] is {show(square[i, j])}, but [{j}, {i}] is "
+            f"{show(square[j, i])}. A directed graph is outside the model"
+        )
+    return network
+
+
+def _to_networkx(network: Network, capacity: str) -> Any:
+    """A Graph, or a MultiGraph where the network has parallel edges."""
+    import networkx
+
+    u, v, amounts = network._edges
+    pairs = network._edges.pairs()
+    graph = networkx.Graph() if len(np.unique(pairs)) == len(pairs) else networkx.MultiGraph()
+    nodes = network.nodes
+    values = (amounts.astype(np.int64) if network._whole else amounts).tolist()
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from(
+        (nodes[a], nodes[b], {capacity: amount})
+        for a, b, amount in zip(u.tolist(), v.tolist(), values, strict=True)
+    )
+    return graph

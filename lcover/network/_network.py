@@ -1,0 +1,191 @@
+"""Undirected networks: validated edge arrays and the labels of their nodes."""
+
+import contextlib
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
+
+from .._errors import LcoverError
+from .._labels import Labels, as_floats, show
+from .._types import Array, Floats, Int32s
+from ._cuts import Edges
+
+# Twice a node's capacity can be in play in a flow, and doubles are exact up to 2**53.
+MAX_CAPACITY = 2.0**52
+_MAX_COUNT = 2**30 - 2  # positions of arcs and of merged groups are 32-bit
+
+
+class Network:
+    """An immutable undirected network with a capacity on each edge.
+
+    Build one with `Network.from_edges`. The network functions also take a NetworkX graph or a
+    symmetric SciPy sparse matrix as it is.
+    """
+
+    _labels: Labels
+    _edges: Edges
+    _whole: bool  # whether every capacity is a whole number
+
+    def __init__(self) -> None:
+        raise TypeError("build a Network with Network.from_edges")
+
+    @classmethod
+    def from_edges(
+        cls,
+        u: Iterable[Hashable],
+        v: Iterable[Hashable],
+        capacity: Any = 1,
+        nodes: Iterable[Hashable] | None = None,
+    ) -> "Network":
+        """The network with an edge from each ``u[i]`` to ``v[i]``.
+
+        Parameters
+        ----------
+        u, v
+            The ends of the edges: any hashable labels. A repeated pair is a parallel edge,
+            whichever way round it is written. Loops are allowed, and cross no cut.
+        capacity
+            One finite non-negative number, or one for each edge in order.
+        nodes
+            Every node, in the order that results should use. By default the labels in ``u`` and
+            ``v``: sorted, or where they cannot be, by first appearance.
+
+        Examples
+        --------
+        >>> Network.from_edges(["a", "b"], ["b", "c"], capacity=[2, 1]).nodes
+        ('a', 'b', 'c')
+        """
+        tails, heads = _column(u, "u"), _column(v, "v")
+        if len(tails) != len(heads):
+            raise LcoverError(f"u has length {len(tails)}, but v has length {len(heads)}")
+        names, ends = _number_ends(tails, heads)
+        if nodes is None:
+            labels = Labels("node", names)
+        else:
+            labels = Labels.checked("node", nodes)
+            if labels.names != names:
+                positions = [labels.position(name, "the edges") for name in names]
+                ends = np.array(positions, dtype=np.int32)[ends]
+        if isinstance(capacity, Mapping):
+            raise LcoverError("capacity must be one number or one per edge in order, not a mapping")
+        amounts = as_floats(capacity, "capacity", copy=True)
+        if amounts.ndim == 0:
+            amounts = np.full(len(tails), amounts)
+        if amounts.shape != (len(tails),):
+            raise LcoverError(
+                f"capacity has shape {amounts.shape}, but needs one per edge: {len(tails)}"
+            )
+        return cls._from_arrays(labels, ends[0], ends[1], amounts)
+
+    @classmethod
+    def _from_arrays(cls, labels: Labels, u: Array, v: Array, capacity: Floats) -> "Network":
+        """Take over arrays that nobody else holds. ``u`` and ``v`` are valid positions."""
+        if max(len(labels), len(u)) > _MAX_COUNT:
+            raise LcoverError(f"a network may have at most {_MAX_COUNT:,} nodes, and as many edges")
+        network = object.__new__(cls)
+        network._labels = labels
+        network._edges = Edges(
+            np.ascontiguousarray(u, np.int32), np.ascontiguousarray(v, np.int32), capacity
+        )
+        network._check_capacities()
+        network._whole = bool((capacity == np.floor(capacity)).all())
+        return network
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        """The labels of the nodes, in the order of every per-node array."""
+        return self._labels.names
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self._labels)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges as given, with loops and parallel edges."""
+        return len(self._edges.u)
+
+    def __repr__(self) -> str:
+        return f"<Network of {self.n_nodes:,} nodes and {self.n_edges:,} edges>"
+
+    def _refuse_capacity(self, edge: int, rule: str) -> LcoverError:
+        u, v, capacity = self._edges
+        ends = f"({show(self.nodes[u[edge]])}, {show(self.nodes[v[edge]])})"
+        return LcoverError(f"capacity of edge {ends} is {show(capacity[edge])}: {rule}")
+
+    def _check_capacities(self) -> None:
+        capacity = self._edges.capacity
+        valid = (capacity >= 0) & (capacity < np.inf)
+        if not valid.all():
+            raise self._refuse_capacity(int(valid.argmin()), "it must be finite and not negative")
+        if float(capacity.max(initial=0)) * len(capacity) > MAX_CAPACITY:
+            total = self._edges.degrees(self.n_nodes)
+            if total.max() > MAX_CAPACITY:
+                raise LcoverError(
+                    f"capacities at {self._labels.describe(int(total.argmax()))} add up to "
+                    f"{show(total.max())}, too large to be exact: the limit is 2**52. "
+                    "Use a larger unit, or lower them to k, which changes no answer"
+                )
+
+
+def _column(ends: Any, what: str) -> "Array | list[Hashable]":
+    """An int64 array where the labels are plain integers, else a list."""
+    if isinstance(ends, str | bytes | Set | Mapping) or not isinstance(ends, Iterable):
+        raise LcoverError(f"{what} must list one node per edge, not {show(ends)}")
+    if (ndim := getattr(ends, "ndim", 1)) != 1:
+        raise LcoverError(f"{what} must list one node per edge, but has {ndim} dimensions")
+    if isinstance(ends, np.ma.MaskedArray) and ends.mask.any():
+        raise LcoverError(f"{what} is masked at position {np.flatnonzero(ends.mask)[0]}")
+    dtype = getattr(ends, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind in "iu" and np.can_cast(dtype, np.int64):
+        return np.asarray(ends, dtype=np.int64)
+    is_plain_array = isinstance(ends, np.ndarray) and ends.dtype.kind not in "mM"
+    labels = np.asarray(ends).tolist() if is_plain_array else list(ends)
+    if set(map(type, labels)) == {int}:
+        with contextlib.suppress(OverflowError):
+            return np.array(labels, dtype=np.int64)
+    return labels
+
+
+def _number_ends(tails: Any, heads: Any) -> tuple[Sequence[Hashable], Int32s]:
+    """The distinct labels in their default order, and the ends' positions as two rows."""
+    if isinstance(tails, np.ndarray) and isinstance(heads, np.ndarray) and len(tails):
+        return _number_integers(np.stack([tails, heads]))
+    columns = [ends.tolist() if isinstance(ends, np.ndarray) else ends for ends in (tails, heads)]
+    try:
+        names = list(dict.fromkeys(end for edge in zip(*columns, strict=True) for end in edge))
+    except TypeError as error:
+        raise LcoverError(f"node labels must be hashable: {error}") from None
+    for name in names:
+        if _is_missing(name):
+            edge = next(
+                at for at, (a, b) in enumerate(zip(*columns, strict=True)) if a is name or b is name
+            )
+            raise LcoverError(f"edge {edge} has {show(name)} in place of a node")
+    with contextlib.suppress(TypeError):
+        names = sorted(names)
+    position = {name: at for at, name in enumerate(names)}.__getitem__
+    return tuple(names), np.array([list(map(position, ends)) for ends in columns], dtype=np.int32)
+
+
+def _is_missing(label: Hashable) -> bool:
+    """Whether this is how a table marks an empty cell: None, NaN, NaT or pandas.NA."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:
+        return True
+
+
+def _number_integers(ends: Array) -> tuple[Sequence[Hashable], Int32s]:
+    least, most = int(ends.min()), int(ends.max())
+    if most - least > 4 * ends.size:
+        names, positions = np.unique(ends, return_inverse=True)
+        return tuple(names.tolist()), positions.reshape(ends.shape).astype(np.int32)
+    ends -= least
+    present = np.zeros(most - least + 1, dtype=bool)
+    present[ends] = True
+    if present.all():
+        return range(least, most + 1), ends.astype(np.int32)
+    names = np.flatnonzero(present) + least
+    return tuple(names.tolist()), (np.cumsum(present, dtype=np.int32) - 1)[ends]

@@ -1,0 +1,105 @@
+"""Merges from one minimum-degree ordering, after Nagamochi. Always makes progress."""
+
+from libc.stdint cimport int32_t
+
+from lcover._watch cimport tick
+from lcover.network._groups cimport Arc, Groups, allocate, merge
+
+cdef enum:
+    UNSEEN = -1
+    REMOVED = -2
+
+
+cdef struct Item:
+    double key
+    int32_t group
+
+
+cdef struct Heap:
+    Item* items
+    int32_t* place  # per group: its index in items, UNSEEN or REMOVED
+    int32_t size
+
+
+cdef inline void rise(Heap* heap, int32_t at, Item item) noexcept nogil:
+    cdef int32_t above
+    while at > 0:
+        above = (at - 1) >> 1
+        if heap.items[above].key <= item.key:
+            break
+        heap.items[at] = heap.items[above]
+        heap.place[heap.items[at].group] = at
+        at = above
+    heap.items[at] = item
+    heap.place[item.group] = at
+
+
+cdef inline void push(Heap* heap, int32_t group, double key) noexcept nogil:
+    heap.size += 1
+    rise(heap, heap.size - 1, Item(key, group))
+
+
+cdef inline int32_t pop(Heap* heap) noexcept nogil:
+    cdef int32_t least = heap.items[0].group, at = 0, child = 1
+    heap.size -= 1
+    cdef Item last = heap.items[heap.size]
+    while child < heap.size:
+        child += heap.items[child + 1].key < heap.items[child].key
+        if last.key <= heap.items[child].key:
+            break
+        heap.items[at] = heap.items[child]
+        heap.place[heap.items[at].group] = at
+        at = child
+        child = 2 * at + 1
+    heap.items[at] = last
+    heap.place[last.group] = at
+    return least
+
+
+def merge_by_ordering(Groups groups not None):
+    """Remove groups by least key; a key starts at the bound and falls by each edge removed.
+
+    When removing v brings u's key to 0, any set that separates the two has a cut of at least the
+    least bound inside it, so they merge. The last group of a component always gets there.
+    O(m log n).
+    """
+    cdef list buffers = []
+    cdef int32_t group, at, place, unseen = 0, n = groups.n_groups
+    cdef double key
+    cdef Arc arc
+    cdef Heap heap
+    heap.items = <Item*>allocate(buffers, n, sizeof(Item))
+    heap.place = <int32_t*>allocate(buffers, n, sizeof(int32_t))
+    heap.size = 0
+    with nogil:
+        groups.link(False)
+        for group in range(n):
+            heap.place[group] = UNSEEN
+            # The margin keeps rounding from leaving the last key just above 0.
+            key = min(groups.bound[group], groups.degree[group] * groups.shrink)
+            if key < groups.ceiling:
+                push(&heap, group, key)
+        while True:
+            if heap.size:
+                group = pop(&heap)
+            else:
+                while unseen < n and heap.place[unseen] != UNSEEN:
+                    unseen += 1
+                if unseen == n:
+                    break
+                group = unseen
+            heap.place[group] = REMOVED
+            for at in range(groups.first[group], groups.first[group + 1]):
+                arc = groups.arcs[at]
+                place = heap.place[arc.head]
+                if place == REMOVED:
+                    continue
+                key = groups.ceiling if place == UNSEEN else heap.items[place].key
+                key = max(key - arc.room, 0.0)
+                if key == 0:
+                    merge(groups.leader, group, arc.head)
+                if place == UNSEEN:
+                    push(&heap, arc.head, key)
+                else:
+                    rise(&heap, place, Item(key, arc.head))
+            tick(groups.watch, 8 + groups.first[group + 1] - groups.first[group])
