@@ -38,6 +38,7 @@ def draw(solution: "Solution", ax: Any) -> Any:
 
     supplies = family.totals(x)
     tint = LinearSegmentedColormap.from_list("share", ["#f6f1ec", ACCENT])
+    colour: Any
     placed = []
     pending = [(-1, 0, 0.0)]
     while pending:
