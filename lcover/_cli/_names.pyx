@@ -1,0 +1,135 @@
+"""Cells as names: their rank in sorted order, and their text.
+
+Ranking is a radix sort on seven bytes at a time, linear in the text whatever it holds.
+Unlike numbering by first appearance, it does not depend on the order of the rows.
+"""
+
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from .._watch cimport Watch, tick
+
+import numpy as np
+
+cdef enum:
+    STRIDE = 7  # bytes of text in a key
+    FEW = 48    # runs this short are sorted by insertion
+
+
+cdef packed struct Entry:
+    uint64_t key      # the text, then how many bytes were left, up to STRIDE + 1
+    int32_t position  # in `cells`
+
+
+cdef struct Run:
+    int32_t start
+    int32_t stop
+    int32_t depth  # its names agree on this many bytes
+
+
+cdef inline uint64_t key_of(const uint8_t *name, int32_t left) noexcept nogil:
+    cdef uint64_t key = min(left, STRIDE + 1)
+    cdef int at
+    for at in range(min(left, STRIDE)):
+        key |= <uint64_t>name[at] << (56 - 8 * at)
+    return key
+
+
+cdef void insertion_sort(Entry *entries, int32_t count) noexcept nogil:
+    cdef Entry entry
+    cdef int32_t at, hole
+    for at in range(1, count):
+        entry, hole = entries[at], at
+        while hole and entries[hole - 1].key > entry.key:
+            entries[hole] = entries[hole - 1]
+            hole -= 1
+        entries[hole] = entry
+
+
+cdef int radix_sort(Entry *entries, Entry *spare, int32_t count, Watch watch) except -1 nogil:
+    cdef int32_t[256] slots
+    cdef Entry *source = entries
+    cdef Entry *target = spare
+    cdef uint64_t varying = 0
+    cdef int32_t at, total
+    cdef int shift, byte
+    for at in range(count):
+        varying |= entries[at].key ^ entries[0].key
+    for shift in range(0, 64, 8):
+        if not varying >> shift & 255:
+            continue
+        memset(slots, 0, sizeof(slots))
+        for at in range(count):
+            slots[source[at].key >> shift & 255] += 1
+        total = 0
+        for byte in range(256):
+            slots[byte], total = total, total + slots[byte]
+        for at in range(count):
+            byte = source[at].key >> shift & 255
+            target[slots[byte]] = source[at]
+            slots[byte] += 1
+        source, target = target, source
+        tick(watch, count)
+    if source != entries:
+        memcpy(entries, source, count * sizeof(Entry))
+    return 0
+
+
+def rank(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1] cells):
+    """Each cell's rank among the distinct texts, and the first position with each rank."""
+    cdef int32_t count = len(cells)
+    # Waiting runs are disjoint and hold two names or more.
+    cdef uint8_t[::1] run_memory = np.empty((count // 2 + 1) * sizeof(Run), np.uint8)
+    cdef uint8_t[::1] entry_memory = np.empty((2 * <int64_t>count + 1) * sizeof(Entry), np.uint8)
+    cdef uint8_t[::1] opens = np.zeros(count, np.uint8)  # a new name starts at this entry
+    ranks_array = np.empty(count, np.int32)
+    firsts_array = np.empty(count, np.int32)
+    cdef int32_t[::1] ranks = ranks_array, firsts = firsts_array
+    cdef Run *runs = <Run *>&run_memory[0]
+    cdef Entry *entries = <Entry *>&entry_memory[0]
+    cdef const uint8_t *base = &text[0] if len(text) else <const uint8_t *>b""
+    cdef Watch watch = Watch()
+    cdef Run run
+    cdef int32_t waiting = 1, distinct = 0, at, cell, start
+    with nogil:
+        for at in range(count):
+            entries[at].position = at
+        runs[0] = Run(0, count, 0)
+        while waiting:
+            waiting -= 1
+            run = runs[waiting]
+            for at in range(run.start, run.stop):
+                cell = cells[entries[at].position]
+                start = bounds[cell] + run.depth
+                entries[at].key = key_of(base + start, bounds[cell + 1] - start)
+                tick(watch, 4)
+            if run.stop - run.start <= FEW:
+                insertion_sort(entries + run.start, run.stop - run.start)
+            else:
+                radix_sort(entries + run.start, entries + count, run.stop - run.start, watch)
+            start = run.start
+            for at in range(run.start + 1, run.stop + 1):
+                if at < run.stop and entries[at].key == entries[start].key:
+                    continue
+                opens[start] = True
+                if at - start > 1 and entries[start].key & 255 > STRIDE:
+                    runs[waiting] = Run(start, at, run.depth + STRIDE)
+                    waiting += 1
+                start = at
+        for at in range(count):
+            if opens[at]:
+                firsts[distinct] = entries[at].position
+                distinct += 1
+            ranks[entries[at].position] = distinct - 1
+    return ranks_array, firsts_array[:distinct]
+
+
+def decode(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1] cells):
+    """The text of each cell."""
+    cdef const char *base = <const char *>&text[0] if len(text) else <const char *>b""
+    cdef int32_t cell
+    return [
+        PyUnicode_DecodeUTF8(base + bounds[cell], bounds[cell + 1] - bounds[cell], NULL)
+        for cell in cells
+    ]

@@ -1,0 +1,23 @@
+"""How a command fails."""
+
+from enum import IntEnum
+
+from .._errors import LcoverError
+
+
+class Exit(IntEnum):
+    """The exit codes, which scripts rely on."""
+
+    SOLVED = 0
+    FAILED = 1
+    BAD_INPUT = 2  # also argparse's code for a bad flag
+    INFEASIBLE = 3
+    INTERRUPTED = 130
+
+
+class InputError(LcoverError):
+    """A file or flag that is refused. The message says where."""
+
+
+class SetupError(Exception):
+    """The input may be sound, but an extra is missing or a file cannot be written."""

@@ -1,0 +1,119 @@
+"""``lcover solve``: every row is a set, and a row with a cost is also a supplier inside it."""
+
+from argparse import Namespace
+
+import numpy as np
+
+import lcover
+
+from .._labels import Labels, show
+from .._types import Int32s
+from . import progress
+from .answer import Answer, Columns, largest
+from .grid import Names
+from .headings import SUPPLY_LIMITS, Layout
+from .naming import did_you_mean, require_distinct
+from .prices import COST_ROLES, or_else, read_prices
+from .reader import Reader
+from .table import Table, counted
+
+LAYOUT = Layout(
+    roles={"name": (), "parent": ("parent_name",), "demand": (), **COST_ROLES},
+    numeric=("demand", *COST_ROLES),
+    required=("name", "parent", "demand"),
+    refused={
+        **SUPPLY_LIMITS,
+        r"parent ?2|(second|other) parent": "a row with two parents",
+    },
+    expected="the columns name, parent, demand, unit_cost and fixed_cost",
+)
+
+
+def run(options: Namespace, reader: Reader) -> Answer:
+    table = reader.read(options.file, LAYOUT, options.sheet)
+    table.set_aside(table.unread())
+    table.drop_total(["name", "parent"], table.numeric_columns())
+    numbers = table.numbers_by_role()
+    prices = read_prices(table, numbers)
+    table.require(numbers["demand"] != np.inf, "demand", "a demand must be finite")
+    names = Names(table.grid, table.names("name"))
+    # Sets are numbered by name, so that ties fall the same way in any row order.
+    rows, parent = _link(table, names)
+    home = np.flatnonzero(prices.priced[rows]).astype(np.int32)
+    suppliers = rows[home]
+    try:
+        family = lcover.Family._from_arrays(
+            parent,
+            home,
+            Labels("set", Names(table.grid, names.cells[rows])),
+            Labels("element", Names(table.grid, names.cells[suppliers])),
+        )
+        demand = or_else(numbers["demand"], 0)[rows]
+        solution = lcover.solve(
+            family, demand, prices.cost(suppliers), progress=progress.on_terminal()
+        )
+    except lcover.NotLaminarError as error:
+        raise _cycle(table, names, str(error.sets[0])) from None
+    except lcover.InfeasibleError as error:
+        row = names[:].index(str(error.set))
+        raise lcover.InfeasibleError(
+            f"{table.place(row, 'demand')}: {show(error.set)} needs {table.text(row, 'demand')},"
+            " but neither it nor any row below it has a finite cost at which to supply that"
+        ) from None
+    supply = np.zeros(len(table))
+    supply[suppliers] = solution.x
+    paid = prices.paid(supply)
+    used = suppliers[solution.x > 0]
+    top = used[largest(supply[used])]
+
+    def plan() -> Columns:
+        share = np.empty(len(table))
+        share[rows] = solution.shares
+        return {"name": names, "supply": supply, "cost": paid, "share": share}
+
+    return Answer(
+        solution.cost,
+        solution.status,
+        headline=f"{len(used):,} of {counted(len(suppliers), 'supplier')} used,"
+        f" for {counted(len(table), 'set')}",
+        preview={"name": names[top], "supply": supply[top], "cost": paid[top]},
+        preview_total=len(used),
+        details=lambda: {"supply": dict(zip(names[used], supply[used].tolist(), strict=True))},
+        plan=plan,
+        plot=solution.plot,
+    )
+
+
+def _link(table: Table, names: Names) -> tuple[Int32s, Int32s]:
+    """In the order of their names, each set's row and its parent set or -1."""
+    above = table.names("parent", optional=True)
+    below = np.flatnonzero(table.grid.filled(above))
+    ranks, rows = table.grid.rank(np.concatenate([names.cells, above[below]]))
+    own, parents = ranks[: len(table)], ranks[len(table) :]
+    if len(rows) != len(table) or rows.max() >= len(table):
+        require_distinct(table, "name", own)
+        row = int(below[np.argmax(rows[parents] >= len(table))])
+        name = table.text(row, "parent")
+        hint = did_you_mean(name, names) or "; leave the parent empty in a top row"
+        raise table.error(row, "parent", f"unknown parent {show(name)}: no row has that name{hint}")
+    parent = np.full(len(table), -1, np.int32)
+    parent[own[below]] = parents
+    return rows, parent
+
+
+def _cycle(table: Table, names: Names, member: str) -> Exception:
+    """Name a cycle from its first row in the file."""
+    row_of = {name: row for row, name in enumerate(names)}
+    above = table.grid.texts(table.cells("parent"))
+    walked: dict[int, int] = {}
+    row = row_of[member]
+    while row not in walked:
+        walked[row] = len(walked)
+        row = row_of[above[row]]
+    cycle = list(walked)[walked[row] :]
+    start = cycle.index(min(cycle))
+    cycle = cycle[start:] + cycle[:start]
+    steps = [show(names[row]) for row in cycle[:6]] + ["..."] * (len(cycle) > 6)
+    hint = "; leave the parent empty in a top row" if len(cycle) == 1 else ""
+    path = " -> ".join([*steps, steps[0]])
+    return table.error(cycle[0], "parent", f"the parents form a cycle: {path}{hint}")

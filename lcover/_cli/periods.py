@@ -1,0 +1,180 @@
+"""The labels of periods, put in the order of time."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._labels import show
+from .._types import Floats, Int64s
+from .calendar import DATE_ORDERS, Readings, readings
+from .errors import InputError
+
+DAY_ORDERS = {"dmy": ("dmy", "dm"), "mdy": ("mdy", "md"), "ymd": ("ymd", "md")}
+# Kinds with no year, and the lengths after which they start again.
+CYCLES = {
+    "month name": (12,),
+    "weekday": (7,),
+    "quarter name": (4,),
+    "week number": (52, 53),
+    "dm": (366,),
+    "md": (366,),
+}
+KIND_UNDER = {"week": "week number", "month": "month name", "quarter": "quarter name"}
+ASK_FOR_FILE_ORDER = "pass --period-order file to take the periods in the order they appear"
+
+
+class PeriodError(InputError):
+    """The label at ``position`` cannot be placed."""
+
+    def __init__(self, position: int, cause: str) -> None:
+        super().__init__(cause)
+        self.position = position
+
+
+@dataclass
+class Timeline:
+    """Orders the distinct labels of one file, given in the order they first appear."""
+
+    labels: Sequence[str]
+    across: bool  # they are headings, which people arrange on purpose
+    date_order: str | None = None
+    period_order: str | None = None
+    unit: str = ""  # the heading above them: a bare number under "week" is a week
+    notes: list[str] = field(default_factory=list)
+
+    def ranks(self) -> Int64s:
+        """Each label's period from 0. Two spellings of one date share a period."""
+        if self.period_order == "file" or len(self.labels) == 1:
+            return np.arange(len(self.labels))
+        scales = self._narrow(self._scales())
+        placed = {kind: self._unwrap(kind, times) for kind, times in scales.items()}
+        orders = [np.unique(times, return_inverse=True)[1] for times in placed.values()]
+        for other in orders[1:]:
+            if (other != orders[0]).any():
+                raise self._ambiguous(placed)
+        if not any(_evenly_spaced(kind, times) for kind, times in placed.items()):
+            self._note_gap(next(iter(placed.values())))
+        return orders[0].astype(np.int64)
+
+    def _scales(self) -> dict[str, Floats]:
+        """The times of all the labels, under each kind of reading that fits them all."""
+        found = [readings(label) for label in self.labels]
+        if self.date_order:
+            barred = {*DATE_ORDERS, "dm", "md"} - set(DAY_ORDERS[self.date_order])
+            found = [{k: at for k, at in each.items() if k not in barred} for each in found]
+        kind, count = commonest(found)
+        if count < len(found):
+            at = next(at for at, each in enumerate(found) if kind not in each)
+            under = f" under --date-order {self.date_order}" if self.date_order else ""
+            cause = f"is not a number or a date{under}"
+            if found[at]:
+                like = next(at for at, each in enumerate(found) if kind in each)
+                cause = f"cannot be put in order with {show(self.labels[like])}"
+            raise PeriodError(at, f"{show(self.labels[at])} {cause}; {ASK_FOR_FILE_ORDER}")
+        return {
+            kind: np.array([each[kind] for each in found], np.float64)
+            for kind in found[0]
+            if all(kind in each for each in found)
+        }
+
+    def _narrow(self, scales: dict[str, Floats]) -> dict[str, Floats]:
+        """Drop the readings that no forecast would mean."""
+        if len(scales) == 1:
+            return scales
+        if "month" in scales and (
+            np.diff(np.unique(scales["month"])).max(initial=0) <= 6
+            or not scales.keys() & {"dm", "md", "number"}
+        ):
+            # Jan-26, Feb-26 are months, while Jan 12, Jan 19 are not seven years apart.
+            plain = "number" in scales and max(map(len, self.labels)) < 6
+            if not plain and not (self.date_order and scales.keys() & {"dm", "md"}):
+                return {kind: scales[kind] for kind in ("month", "week") if kind in scales}
+        dates = {kind: scales[kind] for kind in DATE_ORDERS if kind in scales}
+        if not dates and "number" in scales:
+            return {kind: scales[kind] for kind in ("number", "week") if kind in scales}
+        if not dates:
+            dates = {kind: scales[kind] for kind in ("dm", "md") if kind in scales}
+        if all("." in label for label in self.labels) and dates.keys() & {"dmy", "dm"}:
+            # No country writes the month first between points.
+            dates = {kind: times for kind, times in dates.items() if kind not in ("mdy", "md")}
+        # 15/01/26 and 22/01/26 are a week apart, not seven years.
+        tightest = min(np.ptp(times) for times in dates.values())
+        return {kind: times for kind, times in dates.items() if np.ptp(times) < tightest + 2 * 365}
+
+    def _unwrap(self, kind: str, times: Floats) -> Floats:
+        """Times with no year, such that those after New Year come later."""
+        if kind == "number":
+            kind = KIND_UNDER.get(self.unit, kind)
+        lengths = CYCLES.get(kind, ())
+        if self.across and not lengths and times.min() == 1 and times.max() in (12, 13, 52, 53):
+            lengths = (int(times.max()),)  # Bare numbers may be months or weeks.
+        if self.period_order == "sorted" or not lengths or times.max() > lengths[-1]:
+            return times
+        length = max(lengths[0], times.max())
+        falls = np.count_nonzero(np.diff(times) < 0)
+        # As listed, do they run once around the calendar at most?
+        listed_start = times[0] if falls == 0 or (falls == 1 and times[-1] < times[0]) else None
+        start = _natural_start(times, length)
+        if listed_start is not None and listed_start != start:
+            if kind not in CYCLES or not (self.across or len(times) >= 6):
+                if kind not in CYCLES and falls == 0:
+                    return times
+                raise PeriodError(
+                    0,
+                    "with no year, it is unclear whether the periods start at"
+                    f" {show(self.labels[0])}; pass --period-order file if so, or --period-order"
+                    f" sorted to start at {show(self.labels[times.argmin()])}",
+                )
+            start = listed_start
+        if kind not in CYCLES or start == times.min():
+            return times
+        first = show(self.labels[int(np.argmax(times == start))])
+        if (
+            note := f"the periods have no year, and are read as starting at {first}"
+        ) not in self.notes:
+            self.notes.append(note)
+        return np.where(times < start, times + length, times)
+
+    def _ambiguous(self, placed: dict[str, Floats]) -> PeriodError:
+        first, *others = placed.values()
+        at = int(np.any([times != first for times in others], axis=0).argmax())
+        flags = [order for order, kinds in DAY_ORDERS.items() if kinds[0] in placed]
+        choices = " or ".join(f"--date-order {order}" for order in flags or ["dmy", "mdy"])
+        return PeriodError(
+            at,
+            f"{show(self.labels[at])} is ambiguous: no date here shows which part is the day and"
+            f" which the month, and the order of the periods depends on it; pass {choices}",
+        )
+
+    def _note_gap(self, times: Floats) -> None:
+        distinct, first = np.unique(times, return_index=True)
+        at = int(np.diff(distinct).argmax())
+        before, after = (show(self.labels[label]) for label in first[at : at + 2])
+        self.notes.append(
+            f"the periods are unevenly spaced: {before} to {after} counts as one period of holding"
+        )
+
+
+def commonest(found: Sequence[Readings]) -> tuple[str, int]:
+    """The kind of reading that fits the most labels, and how many."""
+    counts = Counter(kind for each in found for kind in each)
+    return counts.most_common(1)[0] if counts else ("", 0)
+
+
+def _natural_start(times: Floats, length: float) -> float:
+    """The earliest time, unless an even run such as Nov, Dec, Jan crosses the year's end."""
+    distinct = np.unique(times)
+    steps = np.diff(distinct, prepend=distinct[-1] - length)
+    widest = int(steps.argmax())
+    rest = np.delete(steps, widest)
+    even = len(rest) and rest.max() < 1.5 * rest.min() and steps[widest] >= 1.5 * rest.max()
+    return float(distinct[widest if even else 0])
+
+
+def _evenly_spaced(kind: str, times: Floats) -> bool:
+    steps = np.diff(np.unique(times))
+    if kind == "fiscal period" or not len(steps):
+        return True  # How many a year has is not known.
+    return bool(steps.max() < 1.6 * steps.min())
