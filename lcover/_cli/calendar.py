@@ -177,8 +177,8 @@ def _dated(year: str, month: str, day: str) -> Readings:
 
 
 def _day(kind: str, month: str, day: str) -> Readings:
-    before = datetime.date(LEAP_YEAR, 1, 1).toordinal() - 1
-    return {kind: at - before for at in _date(kind, str(LEAP_YEAR), month, day).values()}
+    found = _date(kind, str(LEAP_YEAR), month, day)
+    return {kind: found[kind] - datetime.date(LEAP_YEAR - 1, 12, 31).toordinal()} if found else {}
 
 
 def _month(year: str, month: str) -> Readings:

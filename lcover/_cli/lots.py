@@ -128,12 +128,13 @@ def _per_period(forecast: Forecast, term: str, flag: float | None) -> "Floats | 
         return flag or 0.0
     values = _given(forecast, term)
     usual = _only_values(values)[:, None]
-    optional = np.isnan(values).all(axis=1)[:, None] & (term == "unit_cost")
     if flag is not None or term == "safety_stock":
         # A safety stock in one period alone is a target for that period.
-        usual = np.where(np.isnan(values) & (rows >= 0), np.nan, usual)
-        usual = np.where(np.isnan(usual).any(axis=1)[:, None], flag or 0.0, usual)
-    values = np.where(np.isnan(values), np.where(optional, or_else(usual, 0), usual), values)
+        has_blanks = (np.isnan(values) & (rows >= 0)).any(axis=1, keepdims=True)
+        usual = or_else(np.where(has_blanks, np.nan, usual), flag or 0.0)
+    elif term == "unit_cost":
+        usual[np.isnan(values).all(axis=1)] = 0
+    values = np.where(np.isnan(values), usual, values)
     if np.isnan(values).any():
         item, period = np.argwhere(np.isnan(values))[0]
         remedy = f"or pass {_flag(term)} for such gaps"

@@ -66,7 +66,8 @@ def _read_dressed(
         values[batch], spellings[batch] = parse(
             *pack(bare), np.arange(1, len(bare) + 1, dtype=np.int32)
         )
-        for at in np.flatnonzero(np.isin(spellings[batch], [Spelling.OTHER, Spelling.BLANK])):
+        unread = np.isin(spellings[batch], [Spelling.OTHER, Spelling.BLANK])
+        for at in np.flatnonzero(unread).tolist():
             position = int(batch[at])
             if bare[at].casefold() in INFINITE:
                 values[position] = math.inf

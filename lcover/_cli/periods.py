@@ -125,7 +125,7 @@ class Timeline:
                     0,
                     "with no year, it is unclear whether the periods start at"
                     f" {show(self.labels[0])}; pass --period-order file if so, or --period-order"
-                    f" sorted to start at {show(self.labels[times.argmin()])}",
+                    f" sorted to start at {show(self.labels[int(times.argmin())])}",
                 )
             start = listed_start
         if kind not in CYCLES or start == times.min():

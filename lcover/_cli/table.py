@@ -136,7 +136,7 @@ class Table:
 
     def set_aside(self, columns: Sequence[int]) -> None:
         """List these columns as ignored, or refuse one that the answer would contradict."""
-        filled = self.grid.filled(self.block(columns)).any(axis=0)
+        filled = self.grid.filled(self.block(columns)).sum(axis=0).tolist()
         listed = [self.headings[column] for column in sorted(self.waived)]
         hints = []
         missing = {k: role for k, (role, _) in self.layout.spellings.items() if role not in self}

@@ -126,7 +126,7 @@ class Workbook:
 
 def _all_rows(sheet: Any, first: int) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs state too small an area, and others the whole sheet.
-    return iter(sheet.iter_rows(min_row=first))
+    yield from sheet.iter_rows(min_row=first)
 
 
 def _merged_rows(sheet: Any) -> dict[int, list[tuple[int, int]]]:
