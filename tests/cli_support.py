@@ -95,6 +95,7 @@ def with_sheet_xml(workbook, edit):
         for member in source.namelist():
             data = source.read(member)
             if member.endswith("sheet1.xml"):
-                assert data != (data := edit(data))
+                data, before = edit(data), data
+                assert data != before
             target.writestr(member, data)
     return saved.getvalue()

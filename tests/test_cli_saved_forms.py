@@ -146,7 +146,7 @@ WESTERN = [
 ]  # fmt: skip
 JAPANESE = [
     "東京", "北|南", "東|西", "大阪|名古屋|札幌", "ソース|表", "A棟|B棟", "倉庫①", "髙島屋|本社",
-    "あ", "関東|ﾄｳｷｮｳ", "工場1|工場2", "本社", "九州", "部品a|部品b",
+    "あ", "関東|ﾄｳｷｮｳ", "工場1|工場2", "本社", "九州", "南寧", "店子", "ﾄｳｷｮｳ|ｵｵｻｶ", "部品a|部品b",
 ]  # fmt: skip
 
 
@@ -168,7 +168,7 @@ def test_a_few_words_tell_the_code_page(names, codec):
         ("東京", "euc_jp"),
         ("Wrocław", "cp1250"),
         ("München", "cp850"),
-        ("ﾄｳｷｮｳ", "cp932"),
+        ("МОСКВА", "cp1251"),
     ],
 )
 def test_another_code_page_asks_for_its_flag(name, codec):

@@ -29,9 +29,11 @@ WORD = re.compile(rb"(?<![\x40-\xff])[\x40-\x7f]*+[\x80-\xff][\x40-\xff]*")
 LETTER = "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\xff\u0152\u0153\u0160\u0161\u017d\u017e"
 NOT_WESTERN = re.compile(
     "[\u0192\u02c6\u02dc\u2020\u2021\u2030\u201a\u2039\u203a\xa4\xa6\xa8\xac\xaf\xb8]"  # rare signs
-    "|[\xc0-\xff]{4}|^[\xc0-\xff]{2,}$"  # a word of accents alone
+    "|[\xa1-\xff]{4}|^[\xc0-\xff]{2,}$"  # a word of accents alone
     "|[\xdf-\xf6\xf8-\xff][\xc0-\xd6\xd8-\xde]"  # a capital after a small letter
-    f"|[{LETTER}][\xa1-\xa9\xac\xb1\xb6\xb9\xbc-\xbf][{LETTER}]"  # a sign inside a word
+    f"|[{LETTER}][\xa1-\xa9\xac\xb1\xb3\xb6\xb9\xbc-\xbf][{LETTER}]"  # a sign inside a word
+    f"|[\u201d\u2022\u2122][{LETTER}]|[{LETTER}][\u201c\u201e]"  # a quote on the wrong side
+    f"|[{LETTER}][\u0152\u0160\u017d\u0178][a-z]"  # a capital inside a word
     "|[\xa1-\xbf]{3}"
     "|^[\u2013\u2014\u2019\u201d\u2022\u2122][^\xa0]"  # a closing sign opens the word
     "|^[\u2018\u201c\u201e\u0152\u0153\u0160\u0161\u017d\u017e\u0178].$"
@@ -128,7 +130,10 @@ def _looks_japanese(words: list[str]) -> bool:
             if len(code) == 2:
                 is_common = code[0] < 0xA0 and not intruder
                 common, other = common + is_common, other + (not is_common)
-    return common > other
+    # Chinese and Korean pass for half-width kana only in pairs, and Cyrillic for half of them.
+    runs = [word for word in words if re.fullmatch("[\uff66-\uff9f]{3,}", word)]
+    kana = any(len(run) % 2 and min(run) < "\uff80" for run in runs)
+    return common > other or (kana and not other)
 
 
 def _suggestions(words: list[bytes]) -> str:

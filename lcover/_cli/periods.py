@@ -83,14 +83,8 @@ class Timeline:
         """Drop the readings that no forecast would mean."""
         if len(scales) == 1:
             return scales
-        if "month" in scales and (
-            np.diff(np.unique(scales["month"])).max(initial=0) <= 6
-            or not scales.keys() & {"dm", "md", "number"}
-        ):
-            # Jan-26, Feb-26 are months, while Jan 12, Jan 19 are not seven years apart.
-            plain = "number" in scales and max(map(len, self.labels)) < 6
-            if not plain and not (self.date_order and scales.keys() & {"dm", "md"}):
-                return {kind: scales[kind] for kind in ("month", "week") if kind in scales}
+        if "month" in scales and self._are_months(scales):
+            return {kind: scales[kind] for kind in ("month", "week") if kind in scales}
         dates = {kind: scales[kind] for kind in DATE_ORDERS if kind in scales}
         if not dates and "number" in scales:
             return {kind: scales[kind] for kind in ("number", "week") if kind in scales}
@@ -102,6 +96,13 @@ class Timeline:
         # 15/01/26 and 22/01/26 are a week apart, not seven years.
         tightest = min(np.ptp(times) for times in dates.values())
         return {kind: times for kind, times in dates.items() if np.ptp(times) < tightest + 2 * 365}
+
+    def _are_months(self, scales: dict[str, Floats]) -> bool:
+        if not scales.keys() & {"dm", "md"}:
+            return "number" not in scales or max(map(len, self.labels)) >= len("2026.1")
+        # Jan-26 and Feb-26 are months, but Jan 12 and Jan 19 are not seven years apart.
+        close = np.diff(np.unique(scales["month"])).max(initial=0) <= 6
+        return bool(close) and "number" not in scales and not self.date_order
 
     def _unwrap(self, kind: str, times: Floats) -> Floats:
         """Times with no year, such that those after New Year come later."""
