@@ -4,15 +4,16 @@ import csv
 import io
 import math
 import re
+from decimal import Decimal
 
 import numpy as np
 import pytest
-from cli_support import as_csv
+from cli_support import as_csv, rows_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lcover._cli import _names
-from lcover._cli._digits import Spelling, parse, spell
+from lcover._cli import _names, _rows
+from lcover._cli._digits import Spelling, parse
 from lcover._cli._split import Fault, split
 from lcover._cli.answer import SHOWN_ROWS, largest
 from lcover._cli.grid import pack, split_text
@@ -127,19 +128,38 @@ def test_parse_rounds_as_python_does(values, digits):
     assert parse(*every_cell(texts))[0].tolist() == [float(text) for text in texts]
 
 
-@given(st.lists(st.floats(allow_nan=False) | st.integers(-(2**60), 2**60).map(float)))
-def test_spelled_numbers_read_back(values):
-    texts = spell(np.array(values, np.float64))
-    assert [float(text) for text in texts] == values
-    assert all(len(text) <= len(repr(value)) for text, value in zip(texts, values, strict=True))
+def test_parse_rounds_long_numbers_near_halfway():
+    rng = np.random.default_rng(0)
+    values = 10 ** rng.uniform(0, 17, 20_000)
+    halfway = [Decimal(value) + Decimal(math.ulp(value)) / 2 for value in values.tolist()]
+    texts = [f"{+number:.{digits}g}" for number in halfway for digits in (16, 17, 18, 19)]
+    texts = [f"{Decimal(text):f}" for text in texts]
+    assert parse(*every_cell(texts))[0].tolist() == [float(text) for text in texts]
 
 
-@given(st.integers(0, 2**32), st.sampled_from([0, 1, 2, 10, 48, 49, 400]))
+@given(st.lists(st.floats(allow_nan=False) | st.floats(1e-5, 1e16), min_size=1))
+def test_numbers_are_written_to_fifteen_digits(values):
+    short = [float(f"{value:.15g}") + 0.0 for value in values]
+    lines = _rows.join([np.array(values), np.array(short)], 0, len(values)).decode().splitlines()
+    for line, value, rounded in zip(lines, values, short, strict=True):
+        written, written_short = line.split(",")
+        assert math.isclose(float(written), value, rel_tol=6e-15)
+        assert written_short == (f"{rounded:.15g}" if abs(rounded) < 1e15 else repr(rounded))
+
+
+@given(st.lists(st.text("a'\"=+-@,;\t\n\uff1d\uff21é", min_size=1, max_size=4), min_size=1))
+def test_names_are_written_as_the_csv_module_reads_them(names):
+    written = _rows.join([every_cell(names), np.ones(len(names))], 0, len(names)).decode()
+    guarded = ["'" * name.lstrip("'").startswith(tuple("=+-@\uff1d")) + name for name in names]
+    assert rows_of(written) == [[name, "1"] for name in guarded]
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0, 1, 2, 10, 48, 49, 400, 1500]))
 def test_rank_agrees_with_sorting(seed, count):
     rng = np.random.default_rng(seed)
     pieces = ["", "a", "b", "\0", "é", "1234567", "12345678901234"]
     texts = ["".join(pieces[at] for at in rng.integers(0, 7, 3)) for _ in range(count)]
-    distinct = sorted(set(texts))
+    distinct = sorted(set(texts), key=lambda text: (len(text.encode()), text))
     ranks, firsts = _names.rank(*every_cell(texts))
     assert ranks.tolist() == [distinct.index(text) for text in texts]
     assert firsts.tolist() == [texts.index(text) for text in distinct]

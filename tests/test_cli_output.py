@@ -87,7 +87,7 @@ def test_a_long_plan_is_summarised_and_written_whole(monkeypatch):
     lines = run("solve", save(content), "-o", "out.csv").out.splitlines()
     assert lines[4].split()[0] == "n30" and "20 more" in lines[-1] and len(lines) == 15
     written = rows_of(Path("out.csv").read_text())[1:]
-    assert [float(row[2]) for row in written] == [0.1 * at for at in range(1, 31)]
+    assert [float(row[2]) for row in written] == [at / 10 for at in range(1, 31)]
 
 
 def test_a_name_cannot_control_the_terminal():

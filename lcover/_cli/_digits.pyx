@@ -1,7 +1,8 @@
-"""Cells to correctly rounded numbers under either decimal mark, and numbers back to text."""
+"""Cells to correctly rounded numbers under either decimal mark."""
 
-from libc.math cimport NAN, fabs, isinf
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.float cimport LDBL_MANT_DIG
+from libc.math cimport NAN, isinf
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
@@ -96,20 +97,55 @@ cdef bint scan(const uint8_t *cell, int size, uint8_t mark, Decimal *number) noe
     return at == size
 
 
+cdef inline bint divide(uint64_t whole, int places, double *value) noexcept nogil:
+    """Give whole / 10**places, if one division rounds it correctly (Clinger, 1990)."""
+    cdef long double quotient, mirrored
+    if whole < <uint64_t>1 << 53:
+        value[0] = <double>whole / TENS[places]
+        return True
+    if LDBL_MANT_DIG != 64:
+        return False
+    quotient = <long double>whole / <long double>TENS[places]
+    value[0] = <double>quotient
+    # Rounding twice goes wrong only from halfway between two doubles.
+    mirrored = quotient + (quotient - value[0])
+    return mirrored == quotient or <long double><double>mirrored != mirrored
+
+
 cdef double rounded(Decimal *number) noexcept nogil:
     cdef uint64_t whole = 0
-    cdef double value
+    cdef double value = 0
     cdef int at
-    if number.count <= 15 and -22 <= number.power <= 22:
-        # Both operands are exact, so one operation rounds correctly (Clinger, 1990).
-        for at in range(number.count):
-            whole = 10 * whole + (number.digits[at] - 48)
-        value = whole / TENS[-number.power] if number.power < 0 else whole * TENS[number.power]
-    else:
+    cdef bint short_enough = number.count <= 19 and -22 <= number.power <= 0
+    for at in range(number.count if short_enough else 0):
+        whole = 10 * whole + (number.digits[at] - 48)
+    if not (short_enough and divide(whole, -number.power, &value)):
         # With no decimal mark in it, the C locale has no say.
         snprintf(number.digits + number.count, 16, "e%d", number.power)
         value = strtod(number.digits, NULL)
     return 0.0 - value if number.negative else value
+
+
+cdef inline Spelling read_bare(const uint8_t *cell, int size, double *value) noexcept nogil:
+    """The usual cell, of digits and perhaps one point, in one loop. OTHER for the rest."""
+    cdef uint64_t whole = 0
+    cdef int at, point = -1, places
+    if not 0 < size <= 19:
+        return OTHER
+    for at in range(size):
+        if <uint8_t>(cell[at] - 48) < 10:
+            whole = 10 * whole + (cell[at] - 48)
+        elif cell[at] == POINT and point < 0 and at:
+            point = at
+        else:
+            return OTHER
+    places = 0 if point < 0 else size - 1 - point
+    if places == 3 and point <= 3 and cell[0] != 48:
+        value[0] = whole
+        return EITHER_POINT
+    if not divide(whole, places, value):
+        return OTHER
+    return PLAIN if point < 0 else DECIMAL_POINT
 
 
 cdef Spelling read(const uint8_t *cell, int size, double *value) noexcept nogil:
@@ -146,21 +182,13 @@ def parse(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1]
     cdef const uint8_t *base = &text[0] if len(text) else <const uint8_t *>b""
     cdef Watch watch = Watch()
     cdef Py_ssize_t at
-    cdef int32_t start
+    cdef int32_t start, size
+    cdef Spelling spelling
     with nogil:
         for at in range(cells.shape[0]):
             start = bounds[cells[at]]
-            spellings[at] = read(base + start, bounds[cells[at] + 1] - start, &values[at])
+            size = bounds[cells[at] + 1] - start
+            spelling = read_bare(base + start, size, &values[at])
+            spellings[at] = read(base + start, size, &values[at]) if spelling == OTHER else spelling
             tick(watch, 16)
     return values_array, spellings_array
-
-
-def spell(const double[::1] values):
-    """The shortest text that reads back as each value, with no ".0" after a whole one."""
-    cdef double value
-    return [
-        "0" if value == 0
-        else f"{<int64_t>value}" if fabs(value) < 1e15 and value == <int64_t>value
-        else repr(value)
-        for value in values
-    ]

@@ -1,7 +1,8 @@
 """Cells as names: their rank in sorted order, and their text.
 
-Ranking is a radix sort on seven bytes at a time, linear in the text whatever it holds.
-Unlike numbering by first appearance, it does not depend on the order of the rows.
+Shorter names come first, so n2 precedes n10, and a numbered tree keeps its own order. Unlike
+numbering by first appearance, the rank does not depend on the order of the rows. It is a
+radix sort on seven bytes at a time, linear in the text whatever that holds.
 """
 
 from cpython.unicode cimport PyUnicode_DecodeUTF8
@@ -15,10 +16,12 @@ import numpy as np
 cdef enum:
     STRIDE = 7  # bytes of text in a key
     FEW = 48    # runs this short are sorted by insertion
+    DIGIT = 10  # bits in a pass of the radix sort, at most
+    SLOTS = 1024
 
 
 cdef packed struct Entry:
-    uint64_t key      # the text, then how many bytes were left, up to STRIDE + 1
+    uint64_t key      # bytes left (up to 127), the text, and a last bit set if it goes on
     int32_t position  # in `cells`
 
 
@@ -29,11 +32,11 @@ cdef struct Run:
 
 
 cdef inline uint64_t key_of(const uint8_t *name, int32_t left) noexcept nogil:
-    cdef uint64_t key = min(left, STRIDE + 1)
+    cdef uint64_t key = <uint64_t>min(left, 127) << 56
     cdef int at
     for at in range(min(left, STRIDE)):
-        key |= <uint64_t>name[at] << (56 - 8 * at)
-    return key
+        key |= <uint64_t>name[at] << (48 - 8 * at)
+    return key << 1 | (left > STRIDE)
 
 
 cdef void insertion_sort(Entry *entries, int32_t count) noexcept nogil:
@@ -47,29 +50,56 @@ cdef void insertion_sort(Entry *entries, int32_t count) noexcept nogil:
         entries[hole] = entry
 
 
-cdef int radix_sort(Entry *entries, Entry *spare, int32_t count, Watch watch) except -1 nogil:
-    cdef int32_t[256] slots
-    cdef Entry *source = entries
-    cdef Entry *target = spare
-    cdef uint64_t varying = 0
-    cdef int32_t at, total
-    cdef int shift, byte
+cdef int squeeze(Entry *entries, int32_t count) noexcept nogil:
+    """Drop from each byte the high bits that all keys share, and give the bits that are left.
+
+    Digits differ in four bits only, so this halves the passes over numbered names.
+    """
+    cdef int[8] shifts, places
+    cdef uint64_t[8] masks
+    cdef uint64_t varying = 0, key, kept
+    cdef int used = 0, bits = 1, shift, width, byte
+    cdef int32_t at
     for at in range(count):
         varying |= entries[at].key ^ entries[0].key
-    for shift in range(0, 64, 8):
-        if not varying >> shift & 255:
-            continue
-        memset(slots, 0, sizeof(slots))
+    for shift in range(1, 64, 8):
+        width = 0
+        while (varying >> shift & 255) >> width:
+            width += 1
+        if width:
+            shifts[used], masks[used], places[used] = shift, (1 << width) - 1, bits
+            used += 1
+            bits += width
+    for at in range(count):
+        key = entries[at].key
+        kept = key & 1
+        for byte in range(used):
+            kept |= (key >> shifts[byte] & masks[byte]) << places[byte]
+        entries[at].key = kept
+    return bits
+
+
+cdef int radix_sort(Entry *entries, Entry *spare, int32_t count, Watch watch) except -1 nogil:
+    cdef int32_t[SLOTS] slots
+    cdef Entry *source = entries
+    cdef Entry *target = spare
+    cdef int bits = squeeze(entries, count), shift = 1, digit
+    cdef int width = DIGIT if count > SLOTS else 6
+    cdef int mask = (1 << width) - 1
+    cdef int32_t at, total
+    while shift < bits:
+        memset(slots, 0, (mask + 1) * sizeof(int32_t))
         for at in range(count):
-            slots[source[at].key >> shift & 255] += 1
+            slots[source[at].key >> shift & mask] += 1
         total = 0
-        for byte in range(256):
-            slots[byte], total = total, total + slots[byte]
+        for digit in range(mask + 1):
+            slots[digit], total = total, total + slots[digit]
         for at in range(count):
-            byte = source[at].key >> shift & 255
-            target[slots[byte]] = source[at]
-            slots[byte] += 1
+            digit = source[at].key >> shift & mask
+            target[slots[digit]] = source[at]
+            slots[digit] += 1
         source, target = target, source
+        shift += width
         tick(watch, count)
     if source != entries:
         memcpy(entries, source, count * sizeof(Entry))
@@ -113,7 +143,7 @@ def rank(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1] 
                 if at < run.stop and entries[at].key == entries[start].key:
                     continue
                 opens[start] = True
-                if at - start > 1 and entries[start].key & 255 > STRIDE:
+                if at - start > 1 and entries[start].key & 1:
                     runs[waiting] = Run(start, at, run.depth + STRIDE)
                     waiting += 1
                 start = at

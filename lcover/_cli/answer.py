@@ -25,7 +25,7 @@ class Answer:
     preview_total: int  # how many rows that table has
     details: Callable[[], dict[str, Any]]  # the command's own keys for --json
     plan: Callable[[], Columns]
-    plot: Callable[[Any], Any]
+    plot: Callable[[], Any]  # gives the axes
 
 
 def largest(amounts: Floats) -> Array:

@@ -66,7 +66,7 @@ LAYOUT = headings.Layout(
 @dataclass(frozen=True)
 class Forecast:
     table: Table
-    items: Sequence[str]  # in the order they first appear
+    items: Names  # in the order they first appear
     periods: list[str]
     demand: Floats  # items by periods
     numbers: dict[str, Floats]  # by term, a value for each row of the table or NaN
@@ -85,7 +85,7 @@ def _read_wide(table: Table, options: Namespace) -> Forecast:
     columns = _period_columns(table, options.period_order == "file")
     table.set_aside(sorted(set(table.unread()) - set(columns)))
     table.drop_total(["item"], columns)
-    items = Names(table.grid, table.names("item"))
+    items = table.grid.names(table.names("item"))
     require_distinct(table, "item", table.grid.rank(items.cells)[0])
     _refuse_cost_rows(table, items)
     labels = [table.headings[column] for column in columns]
@@ -178,12 +178,12 @@ def _read_long(table: Table, options: Namespace) -> Forecast:
     table.drop_total(
         [role for role in ("item", "period") if role in table], table.numeric_columns()
     )
-    items: Sequence[str] = [ONE_ITEM]
+    items = Names.of([ONE_ITEM])
     item = np.zeros(len(table), np.int64)
     if "item" in table:
         cells = table.names("item")
         item, firsts = _by_appearance(*table.grid.rank(cells))
-        items = Names(table.grid, cells[firsts])
+        items = table.grid.names(cells[firsts])
     periods, period = _long_periods(table, options)
     if len(items) * len(periods) > limits.CELLS:
         raise InputError(

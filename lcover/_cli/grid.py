@@ -34,6 +34,9 @@ class Grid:
     def texts(self, cells: Int32s) -> list[str]:
         return _names.decode(self.text, self.bounds, np.ascontiguousarray(cells, np.int32))
 
+    def names(self, cells: Int32s) -> "Names":
+        return Names(self.text, self.bounds, cells)
+
     def row(self, row: int, ends: int = DEEPEST) -> list[str]:
         """The texts of a row, or only so many from each of its ``ends``."""
         cells = np.arange(self.starts[row], self.starts[row + 1], dtype=np.int32)
@@ -56,12 +59,20 @@ class Grid:
         return _names.rank(self.text, self.bounds, cells)
 
 
+@dataclass(frozen=True, eq=False)
 class Names(Sequence[str]):
     """The texts of some cells, decoded only when asked for."""
 
-    def __init__(self, grid: Grid, cells: Int32s) -> None:
-        self.grid = grid
-        self.cells = cells
+    text: Array
+    bounds: Int32s
+    cells: Int32s
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Names":
+        return cls(*pack(texts), np.arange(1, len(texts) + 1, dtype=np.int32))
+
+    def take(self, positions: Array) -> "Names":
+        return Names(self.text, self.bounds, self.cells[positions])
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -69,11 +80,11 @@ class Names(Sequence[str]):
     @overload
     def __getitem__(self, at: int) -> str: ...
     @overload
-    def __getitem__(self, at: "slice | Array") -> list[str]: ...
-    def __getitem__(self, at: "int | slice | Array") -> str | list[str]:
-        if isinstance(at, slice | np.ndarray):
-            return self.grid.texts(self.cells[at])
-        return self.grid.texts(self.cells[[at]])[0]
+    def __getitem__(self, at: slice) -> list[str]: ...
+    def __getitem__(self, at: int | slice) -> str | list[str]:
+        if isinstance(at, slice):
+            return _names.decode(self.text, self.bounds, np.ascontiguousarray(self.cells[at]))
+        return _names.decode(self.text, self.bounds, self.cells[[at]])[0]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self[:])

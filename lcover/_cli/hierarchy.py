@@ -36,7 +36,7 @@ def run(options: Namespace, reader: Reader) -> Answer:
     numbers = table.numbers_by_role()
     prices = read_prices(table, numbers)
     table.require(numbers["demand"] != np.inf, "demand", "a demand must be finite")
-    names = Names(table.grid, table.names("name"))
+    names = table.grid.names(table.names("name"))
     # Sets are numbered by name, so that ties fall the same way in any row order.
     rows, parent = _link(table, names)
     home = np.flatnonzero(prices.priced[rows]).astype(np.int32)
@@ -45,8 +45,8 @@ def run(options: Namespace, reader: Reader) -> Answer:
         family = lcover.Family._from_arrays(
             parent,
             home,
-            Labels("set", Names(table.grid, names.cells[rows])),
-            Labels("element", Names(table.grid, names.cells[suppliers])),
+            Labels("set", names.take(rows)),
+            Labels("element", names.take(suppliers)),
         )
         demand = or_else(numbers["demand"], 0)[rows]
         solution = lcover.solve(
@@ -60,15 +60,13 @@ def run(options: Namespace, reader: Reader) -> Answer:
             f"{table.place(row, 'demand')}: {show(error.set)} needs {table.text(row, 'demand')},"
             " but neither it nor any row below it has a finite cost at which to supply that"
         ) from None
-    supply = np.zeros(len(table))
-    supply[suppliers] = solution.x
-    paid = prices.paid(supply)
-    used = suppliers[solution.x > 0]
-    top = used[largest(supply[used])]
+    used = np.flatnonzero(solution.x)
+    loads, used = solution.x[used], suppliers[used]
+    top = largest(loads)
 
     def plan() -> Columns:
-        share = np.empty(len(table))
-        share[rows] = solution.shares
+        supply, paid, share = np.zeros((3, len(table)))
+        supply[used], paid[used], share[rows] = loads, prices.paid(used, loads), solution.shares
         return {"name": names, "supply": supply, "cost": paid, "share": share}
 
     return Answer(
@@ -76,11 +74,15 @@ def run(options: Namespace, reader: Reader) -> Answer:
         solution.status,
         headline=f"{len(used):,} of {counted(len(suppliers), 'supplier')} used,"
         f" for {counted(len(table), 'set')}",
-        preview={"name": names[top], "supply": supply[top], "cost": paid[top]},
+        preview={
+            "name": names.take(used[top]),
+            "supply": loads[top],
+            "cost": prices.paid(used[top], loads[top]),
+        },
         preview_total=len(used),
-        details=lambda: {"supply": dict(zip(names[used], supply[used].tolist(), strict=True))},
+        details=lambda: {"supply": dict(zip(names.take(used), loads.tolist(), strict=True))},
         plan=plan,
-        plot=solution.plot,
+        plot=lambda: solution.plot(),
     )
 
 

@@ -13,6 +13,7 @@ from .._types import Floats
 from .answer import SHOWN_ROWS, Answer, Columns, largest
 from .errors import InputError
 from .forecast import TERMS, Forecast, read_forecast
+from .grid import Names
 from .prices import or_else
 from .reader import Reader
 from .table import counted
@@ -45,9 +46,10 @@ def run(options: Namespace, reader: Reader) -> Answer:
         return {"periods": periods, "items": [dict(zip(keys, one, strict=True)) for one in plans]}
 
     def table() -> Columns:
+        item, period = np.indices(forecast.demand.shape, np.int32).reshape(2, -1)
         return {
-            "item": [item for item in items for _ in periods],
-            "period": periods * len(items),
+            "item": items.take(item),
+            "period": Names.of(periods).take(period),
             "demand": forecast.demand.ravel(),
             "order": plan.orders.ravel(),
             "stock": plan.stock.ravel(),
@@ -66,7 +68,7 @@ def run(options: Namespace, reader: Reader) -> Answer:
         preview_total=orders if by_order else len(items),
         details=details,
         plan=table,
-        plot=plan.plot,
+        plot=lambda: plan.plot(),
     )
 
 

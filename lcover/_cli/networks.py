@@ -37,7 +37,7 @@ EDGES = Layout(
 @dataclass(frozen=True)
 class Problem:
     network: "lcover.Network"
-    nodes: list[str]  # sorted, as in the network
+    nodes: list[str]  # in the network's order
     links: Table
     capacity: Floats  # by row of `links`
     prices: Prices | None = None
@@ -49,13 +49,11 @@ class Problem:
             return None
         return self.prices.cost(self.price_rows)
 
-    def paid(self, supply: Floats) -> Floats:
-        """What each source costs: 1 with no prices."""
+    def paid(self, nodes: Array, supply: Floats) -> Floats:
+        """What those sources cost: 1 each with no prices."""
         if self.prices is None or self.price_rows is None:
-            return (supply > 0).astype(np.float64)
-        by_row = np.empty(len(supply))
-        by_row[self.price_rows] = supply
-        return self.prices.paid(by_row)[self.price_rows]
+            return np.ones(len(nodes))
+        return self.prices.paid(self.price_rows[nodes], supply)
 
     def size(self) -> str:
         return f"{counted(len(self.nodes), 'node')} and {counted(len(self.links), 'link')}"
@@ -66,9 +64,10 @@ def sources(options: Namespace, reader: Reader) -> Answer:
     solution = lcover.locate_sources(
         problem.network, options.k, problem.cost, progress=progress.on_terminal()
     )
-    used = np.flatnonzero(solution.x)
-    names = [problem.nodes[node] for node in used.tolist()]
-    supply, paid = solution.x[used], problem.paid(solution.x)[used]
+    by_name = sorted(np.flatnonzero(solution.x).tolist(), key=problem.nodes.__getitem__)
+    names, used = [problem.nodes[node] for node in by_name], np.array(by_name, np.intp)
+    supply = solution.x[used]
+    paid = problem.paid(used, supply)
     top = largest(supply)
     return Answer(
         solution.cost,
@@ -79,7 +78,7 @@ def sources(options: Namespace, reader: Reader) -> Answer:
         preview_total=len(used),
         details=lambda: {"supply": dict(zip(names, supply.tolist(), strict=True))},
         plan=lambda: {"name": names, "supply": supply, "cost": paid},
-        plot=solution.plot,
+        plot=lambda: solution.plot(),
     )
 
 
@@ -117,7 +116,7 @@ def augment(options: Namespace, reader: Reader) -> Answer:
         preview_total=len(edges),
         details=lambda: {"edges": [dict(zip(plan, edge, strict=True)) for edge in edges]},
         plan=lambda: plan,
-        plot=added.plot,
+        plot=lambda: added.plot(),
     )
 
 

@@ -30,7 +30,7 @@ def draw(answer: Answer, path: str, file: BinaryIO, notes: list[str]) -> None:
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = answer.plot(None).figure
+        figure = answer.plot().figure
         figure.savefig(file, format=_format(path), dpi=150)
     pyplot.close(figure)
     if any("missing from" in str(warning.message) for warning in caught):

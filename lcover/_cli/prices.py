@@ -24,62 +24,65 @@ class Prices:
     priced: Array
     unit: Floats
     fixed: Floats
-    scale: Floats
-    exponent: Floats
+    power: "tuple[Floats, Floats] | None"  # scale and exponent, if any row has a scale
 
     def cost(self, rows: Array) -> "lcover.FixedCharge | lcover.Power":
-        if self.scale.any():
-            return lcover.Power(
-                self.scale[rows], self.exponent[rows], self.fixed[rows], self.unit[rows]
-            )
-        return lcover.FixedCharge(self.unit[rows], self.fixed[rows])
+        if self.power is None:
+            return lcover.FixedCharge(self.unit[rows], self.fixed[rows])
+        scale, exponent = self.power
+        return lcover.Power(scale[rows], exponent[rows], self.fixed[rows], self.unit[rows])
 
-    def paid(self, supply: Floats) -> Floats:
-        """What each row's supply costs."""
-        used = np.flatnonzero(supply)
-        load = supply[used]
-        paid = np.zeros(len(supply))
-        paid[used] = self.fixed[used] + self.unit[used] * load
-        if self.scale.any():
-            paid[used] += self.scale[used] * load ** self.exponent[used]
+    def paid(self, rows: Array, loads: Floats) -> Floats:
+        """What those rows charge for loads above 0."""
+        paid = self.fixed[rows] + self.unit[rows] * loads
+        if self.power is not None:
+            scale, exponent = self.power
+            paid += scale[rows] * loads ** exponent[rows]
         return paid
 
 
 def read_prices(table: Table, numbers: dict[str, Floats]) -> Prices:
-    if not any(role in table for role in ("unit_cost", "fixed_cost", "scale")):
+    present = [role for role in ("unit_cost", "fixed_cost", "scale") if role in table]
+    if not present:
         raise table.error(-1, 0, f"the header has no cost column; it needs {table.layout.expected}")
-    unit, fixed, scale, exponent = (numbers[role] for role in COST_ROLES)
-    for role in ("unit_cost", "fixed_cost", "scale"):
+    priced, charging = np.zeros((2, len(table)), bool)
+    for role in present:
         table.require(~(numbers[role] < 0), role, "a cost must be 0 or more")
-    for role in ("unit_cost", "scale"):
-        table.require(numbers[role] != np.inf, role, "only fixed_cost may be infinite")
+        if role != "fixed_cost":
+            table.require(numbers[role] != np.inf, role, "only fixed_cost may be infinite")
+        priced |= ~np.isnan(numbers[role])
+        charging |= numbers[role] > 0
+    power = _read_power(table, numbers, priced) if "scale" in table or "exponent" in table else None
+    if (free := priced & ~charging).any():
+        table.note(
+            f"{counted(int(free.sum()), 'row')} with costs of 0 can supply for free, from"
+            f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier"
+        )
+    fixed = or_else(numbers["fixed_cost"], 0)
+    if not priced.all():
+        fixed = np.where(priced, fixed, np.inf)
+    return Prices(priced, or_else(numbers["unit_cost"], 0), fixed, power)
+
+
+def _read_power(
+    table: Table, numbers: dict[str, Floats], priced: Array
+) -> "tuple[Floats, Floats] | None":
+    scale, exponent = numbers["scale"], numbers["exponent"]
     table.require(
         ~((exponent <= 0) | (exponent > 1)),
         "exponent",
         "an exponent must be above 0 and at most 1, or the cost is not concave",
     )
-    priced = ~(np.isnan(unit) & np.isnan(fixed) & np.isnan(scale))
     table.require(~(scale > 0) | ~np.isnan(exponent), "scale", "a scale needs an exponent")
     table.require(
         ~(priced & (exponent < 1) & np.isnan(scale)),
         "exponent",
         "an exponent needs a scale: the cost is fixed_cost + unit_cost * t + scale * t^exponent",
     )
-    free = priced & ~((unit > 0) | (fixed > 0) | (scale > 0))
-    if free.any():
-        table.note(
-            f"{counted(int(free.sum()), 'row')} with costs of 0 can supply for free, from"
-            f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier"
-        )
-    return Prices(
-        priced,
-        unit=or_else(unit, 0),
-        fixed=np.where(priced, or_else(fixed, 0), np.inf),
-        scale=or_else(scale, 0),
-        exponent=or_else(exponent, 1),
-    )
+    return (or_else(scale, 0), or_else(exponent, 1)) if (scale > 0).any() else None
 
 
 def or_else(values: Floats, default: float) -> Floats:
-    """The values, with ``default`` for the empty cells."""
-    return np.where(np.isnan(values), default, values)
+    """The values, with ``default`` for the empty cells. It may be the same array."""
+    empty = np.isnan(values)
+    return np.where(empty, default, values) if empty.any() else values

@@ -48,9 +48,10 @@ class Reader:
         if data.startswith(b"```"):  # pasted with its code fence
             data = data.rstrip().removesuffix(b"```")
 
-        def fit(delimiter: int) -> tuple[Score, int]:
-            head, _ = split_text(data, name, delimiter, limits.HEADER_ROWS)
-            return _find_header(head, layout)[0], len(head.bounds)
+        def fit(delimiter: int) -> tuple[bool, Score, int]:
+            """Whether the file is just that delimiter, its header's score, and its cells."""
+            head, fault = split_text(data, name, delimiter, limits.HEADER_ROWS)
+            return not len(head) and not fault, _find_header(head, layout)[0], len(head.bounds)
 
         grid, fault = split_text(data, name, max(DELIMITERS, key=fit))
         if fault:

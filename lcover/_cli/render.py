@@ -2,25 +2,19 @@
 
 import codecs
 import json
-import re
 import unicodedata
 from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from . import progress
-from ._digits import spell
+from .._types import Array, Floats, Int32s
+from . import _rows, progress
 from .answer import Answer, Columns
+from .grid import Names
 
 WIDEST_NAME = 40
 ROWS_AT_ONCE = 2**16
-# Spreadsheets run a cell that starts so. An apostrophe already there gets another,
-# so that two names never become one.
-FORMULA = re.compile("'*[=+\\-@\t\r\uff1d\uff0b\uff0d\uff20]")
-# A semicolon or tab is quoted too: another locale would split there, and start a new cell.
-NEEDS_QUOTES = re.compile('[",;\t\r\n]')
-NEEDS_CARE = re.compile("[\",;\t\r\n'=+\\-@\uff1d\uff0b\uff0d\uff20]")
 
 
 def summary(answer: Answer) -> str:
@@ -67,28 +61,21 @@ def as_json(status: str, cost: float | None, **details: Any) -> str:
 
 def write_csv(columns: Columns, file: BinaryIO, *, for_spreadsheet: bool) -> None:
     """UTF-8, with the mark that Excel needs if a name is beyond ASCII."""
-    fields = [v if isinstance(v, np.ndarray) else _guarded(v) for v in columns.values()]
-    texts = [values for values in fields if isinstance(values, list)]
-    if for_spreadsheet and not all(all(map(str.isascii, values)) for values in texts):
-        file.write(codecs.BOM_UTF8)
-    file.write(",".join(columns).encode() + b"\n")
-    count = len(fields[0])
+    stored = [_stored(values) for values in columns.values()]
+    count = len(next(iter(columns.values())))
+    parts = [",".join(columns).encode() + b"\n"]
     with progress.bar("writing", " rows", count) as advance:
         for start in range(0, count, ROWS_AT_ONCE):
-            parts = [values[start : start + ROWS_AT_ONCE] for values in fields]
-            spelled = [spell(part) if isinstance(part, np.ndarray) else part for part in parts]
-            file.write("\n".join(map(",".join, zip(*spelled, strict=True))).encode() + b"\n")
-            advance(len(parts[0]))
+            stop = min(start + ROWS_AT_ONCE, count)
+            parts.append(_rows.join(stored, start, stop))
+            advance(stop - start)
+    if for_spreadsheet and not all(map(bytes.isascii, parts)):
+        file.write(codecs.BOM_UTF8)
+    file.writelines(parts)
 
 
-def _guarded(names: Sequence[str]) -> list[str]:
-    names = list(names)
-    if not NEEDS_CARE.search("".join(names)):
-        return names
-    return [_guard(name) for name in names]
-
-
-def _guard(name: str) -> str:
-    if FORMULA.match(name):
-        name = "'" + name
-    return '"' + name.replace('"', '""') + '"' if NEEDS_QUOTES.search(name) else name
+def _stored(values: "Sequence[str] | Floats") -> "Floats | tuple[Array, Int32s, Int32s]":
+    if isinstance(values, np.ndarray):
+        return np.ascontiguousarray(values, np.float64)
+    names = values if isinstance(values, Names) else Names.of(values)
+    return names.text, names.bounds, names.cells

@@ -63,7 +63,9 @@ class Table:
     def block(self, columns: Sequence[int]) -> Int32s:
         """The cells of some columns, a row each. Those that a row lacks are the empty cell."""
         offsets = np.array(columns, np.int32)
-        cells: Int32s = self.starts[:, None] + offsets
+        cells: Int32s = np.empty((len(self), len(columns)), np.int32)
+        # Along the longer side, since NumPy is slow over short rows.
+        np.add(self.starts, offsets[:, None], out=cells.T, order="C" if len(columns) < 8 else "K")
         if offsets.max(initial=0) >= self.widths.min():
             cells[self.widths[:, None] <= offsets] = 0
         return cells
@@ -124,10 +126,8 @@ class Table:
         present = [role for role in self.layout.numeric if role in self]
         dashed = [self.columns["demand"]] if "demand" in self else []
         values = self.numbers(self.numeric_columns(), dashed)
-        absent = np.broadcast_to(np.nan, len(self))
-        return dict.fromkeys(self.layout.numeric, absent) | dict(
-            zip(present, values.T, strict=True)
-        )
+        found = dict(zip(present, np.ascontiguousarray(values.T), strict=True))
+        return dict.fromkeys(self.layout.numeric, np.broadcast_to(np.nan, len(self))) | found
 
     def unread(self) -> list[int]:
         """The columns with no role, that the user has not waived."""

@@ -1,0 +1,111 @@
+"""The command as a user runs it: a new process each time, start-up included."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from instances import instance
+
+import lcover
+
+ROWS = 10**6
+# What the installed `lcover` script holds.
+LCOVER = "import sys; from lcover._cli import main; sys.exit(main())"
+# Linux's count for the new program alone; getrusage would include the parent's pages.
+WITH_PEAK = (
+    "import sys; from lcover._cli import main; main();"
+    " print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0], file=sys.stderr)"
+)
+
+
+def python(code, *arguments):
+    environment = {**os.environ, "PYTHONPATH": str(Path(lcover.__file__).parents[1])}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    line = [sys.executable, "-c", code, *map(str, arguments)]
+    return subprocess.run(line, env=environment, check=True, capture_output=True).stderr
+
+
+def write_plan(path, n, style):
+    """A hierarchy in one of three styles of file."""
+    data = instance("deep" if style == "shuffled" else "random", n)
+    names = np.arange(n).astype(str).astype(object)
+    if style != "numbered":
+        names = ("Distribution centre " if style == "shuffled" else "n") + names
+    frame = pd.DataFrame(
+        {
+            "name": names,
+            "parent": np.where(data.parent < 0, "", names[data.parent]),
+            "demand": data.demand,
+            "unit_cost": data.unit,
+            "fixed_cost": data.fixed,
+        }
+    )
+    if style == "shuffled":
+        frame = frame.sample(frac=1, random_state=0)
+    else:
+        frame = frame.round(2)
+    frame.to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plans")
+
+    def path(n, style="named"):
+        target = folder / f"{style}-{n}.csv"
+        return target if target.exists() else write_plan(target, n, style)
+
+    return path
+
+
+@pytest.mark.parametrize(
+    ("style", "flags", "case"),
+    [
+        ("named", [], "short names"),
+        ("named", ["--json"], "short names, `--json`"),
+        ("named", ["-o", "out.csv"], "short names, `-o`"),
+        ("shuffled", [], "long names, shuffled, 17 digits"),
+        ("numbered", [], "numbers as names"),
+    ],
+)
+def test_solve_against_read_csv(style, flags, case, plan, timed, baseline, report, monkeypatch):
+    path = plan(ROWS, style)
+    monkeypatch.chdir(path.parent)
+    peer = baseline(lambda: pd.read_csv(path), rounds=3)
+    ours = timed(lambda: python(LCOVER, "solve", path, *flags), rounds=3)
+    note = f"{ours:.2f} s as a process; read_csv {peer:.2f} s with pandas already imported"
+    report(f"`lcover solve`, 10^6 rows, {case}", ours / peer, "x read_csv", at_most=4, note=note)
+
+
+def test_solve_grows_linearly(plan, timed, baseline, report):
+    start, small, large = (plan(n) for n in (10, ROWS // 10, ROWS))
+    seconds = [baseline(lambda p=p: python(LCOVER, "solve", p), rounds=7) for p in (start, small)]
+    seconds.append(timed(lambda: python(LCOVER, "solve", large), rounds=3))
+    measured = [("time", seconds, "s")]
+    if sys.platform == "linux":
+        peaks = [int(python(WITH_PEAK, "solve", path)) / 1024 for path in (start, small, large)]
+        measured.append(("peak memory", peaks, "MiB"))
+    for what, (fixed, tenth, whole), unit in measured:
+        note = (
+            f"{tenth:.3g} and {whole:.3g} {unit}; {(whole - fixed) / (tenth - fixed):.1f} times"
+            f" without the {fixed:.3g} {unit} of start-up"
+        )
+        case = f"`lcover solve`, {what} from 10^5 to 10^6 rows"
+        report(case, whole / tenth, "times", at_most=10, note=note)
+
+
+@pytest.mark.parametrize(
+    ("case", "arguments"),
+    [("`import lcover`", ["import lcover"]), ("`lcover --help`", [LCOVER, "--help"])],
+)
+def test_start_up_against_numpy(case, arguments, timed, baseline, report):
+    before = baseline(lambda: python("import numpy"), rounds=10)
+    ours = timed(lambda: python(*arguments), rounds=20)
+    peer = min(before, baseline(lambda: python("import numpy"), rounds=10))
+    note = f"{ours * 1e3:.0f} ms against {peer * 1e3:.0f} ms"
+    report(case, ours / peer, "x import numpy", at_most=1.3, note=note)
