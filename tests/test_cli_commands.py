@@ -20,10 +20,12 @@ from cli_support import (
     save,
     solved,
 )
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lcover
+
+FEWER = settings(max_examples=settings().max_examples // 3)  # Each runs several commands.
 
 
 def test_solve_prints_a_summary():
@@ -80,6 +82,7 @@ def cheapest(rows):
     return best
 
 
+@FEWER
 @given(hierarchies(), st.randoms())
 def test_solve_agrees_with_enumeration_in_any_row_order(rows, rng):
     header = [*HEADER.strip().split(","), "scale", "exponent"]
@@ -153,6 +156,7 @@ def test_a_node_with_no_cost_is_not_used():
 @pytest.mark.parametrize(
     ("command", "call"), [("sources", "locate_sources"), ("augment", "augment")]
 )
+@FEWER
 @given(
     st.lists(st.tuples(*[st.sampled_from("abcde")] * 2, st.integers(0, 3)), min_size=1),
     st.integers(0, 4),
@@ -215,6 +219,7 @@ def cheapest_lots(demand, setup, holding, unit, initial, safety):
 SMALL = st.integers(0, 6)
 
 
+@FEWER
 @given(
     st.lists(
         st.tuples(st.lists(SMALL, min_size=3, max_size=3), *[SMALL] * 5), min_size=1, max_size=3

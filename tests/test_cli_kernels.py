@@ -144,7 +144,7 @@ def test_numbers_are_written_to_fifteen_digits(values):
     for line, value, rounded in zip(lines, values, short, strict=True):
         written, written_short = line.split(",")
         assert math.isclose(float(written), value, rel_tol=6e-15)
-        assert written_short == (f"{rounded:.15g}" if abs(rounded) < 1e15 else repr(rounded))
+        assert written_short == f"{rounded:.{15 if abs(rounded) < 1e15 else 17}g}"
 
 
 @given(st.lists(st.text("a'\"=+-@,;\t\n\uff1d\uff21é", min_size=1, max_size=4), min_size=1))

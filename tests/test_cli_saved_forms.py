@@ -95,6 +95,9 @@ FORMS = {
     "cr": lambda rows: as_csv(rows, lineterminator="\r"),
     "no last line end": lambda rows: as_csv(rows).rstrip("\n"),
     "title": lambda rows: as_csv(TITLE + rows),
+    "title padded to the width": lambda rows: as_csv(
+        [[*row, *[""] * (len(rows[0]) - len(row))] for row in TITLE + rows]
+    ),
     "title and semicolons": lambda rows: as_csv(TITLE + rows, delimiter=";"),
     "code fence": lambda rows: f"```csv\n{as_csv(rows)}```\n",
     "empty rows and columns": lambda rows: as_csv(with_gaps(rows)),

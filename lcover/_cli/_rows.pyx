@@ -1,8 +1,8 @@
 """Columns to CSV rows that a spreadsheet will show and not run."""
 
 from libc.math cimport fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memcpy
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdio cimport snprintf
 
 import numpy as np
 
@@ -51,22 +51,30 @@ cdef uint8_t *put_name(uint8_t *out, const uint8_t *name, int32_t size) noexcept
     return out + quoted
 
 
-cdef uint8_t *put_number(uint8_t *out, double value) except NULL nogil:
+cdef uint8_t *put_number(uint8_t *out, double value) noexcept nogil:
     """Fifteen digits, as many as a spreadsheet keeps: 0.1 + 0.2 is written 0.3."""
     cdef double size = fabs(value)
     cdef uint8_t[WIDEST_NUMBER] digits
     cdef int places = 0, count = 0
-    cdef int64_t whole
-    if size != 0 and not 1e-4 <= size < 1e15:
-        with gil:
-            text = (repr(value) if size >= 1 else f"{value:.15g}").encode()
-            memcpy(out, <const char *>text, len(text))
-            return out + len(text)
+    cdef uint64_t whole
+    if size == 0:
+        out[0] = 48
+        return out + 1
+    if not 1e-4 <= size < 1e15:
+        places = 15 if size < 1 else 17
+        count = snprintf(<char *>out, WIDEST_NUMBER + 1, "%.*g", places, value)
+        for places in range(count):
+            if out[places] == 44:  # the decimal mark of the C locale
+                out[places] = 46
+        return out + count
     if size != <int64_t>size:
         places = 18
         while size * TENS[places] >= 1e15:
             places -= 1
-    whole = <int64_t>(size * TENS[places] + 0.5)
+    whole = <uint64_t><int64_t>(size * TENS[places] + 0.5)
+    while places >= 4 and whole % 10000 == 0:
+        whole //= 10000
+        places -= 4
     while places and whole % 10 == 0:
         whole //= 10
         places -= 1

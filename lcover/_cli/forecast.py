@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from . import headings, limits
 from .calendar import readings
 from .errors import InputError
 from .grid import Names
+from .headings import Fit
 from .naming import first_repeat, require_distinct
 from .periods import ASK_FOR_FILE_ORDER, PeriodError, Timeline, commonest
 from .prices import or_else
@@ -30,17 +31,16 @@ ITEM = ("sku", "item_name", "product", "part", "material", "article", "name", "r
 ONE_ITEM = "item"  # the name of the item in a file that has no column for it
 
 
-def _heads_a_wide_table(cells: Sequence[str]) -> bool:
-    if len(cells) < 2:
-        return False
-    found = LAYOUT.candidates(cells)
-    if "item" in found:
-        return not found.keys() & {"period", "demand"} and len(cells) > len(found)
+def _judge_header(cells: Sequence[str], roles: Set[str]) -> Fit:
+    if roles & {"period", "demand"}:
+        return Fit.FULL if roles >= {"period", "demand"} else Fit.NONE
+    kind, count = commonest([readings(cell) for cell in cells])
+    if "item" in roles:
+        return Fit.FULL if count else Fit.LOOSE if sum(map(bool, cells)) > len(roles) else Fit.NONE
     # Under an unknown first heading, the rest must not pass for a row of demands.
-    kind, count = commonest([readings(cell) for cell in cells[1:]])
     counting = [cell for cell in cells if cell.isdigit()][:50]
     in_steps = len(counting) > 1 and counting == [str(at + 1) for at in range(len(counting))]
-    return not found.keys() & {"period", "demand"} and count > 1 and (kind != "number" or in_steps)
+    return Fit.FULL if count > 1 and (kind != "number" or in_steps) else Fit.NONE
 
 
 LAYOUT = headings.Layout(
@@ -59,7 +59,7 @@ LAYOUT = headings.Layout(
         r"back ?(order|log)\w*|shortage|lost sales": "demand that may be met late",
     },
     expected="a column item and a column for each period, or the columns item, period and demand",
-    completes=_heads_a_wide_table,
+    judge=_judge_header,
 )
 
 

@@ -3,8 +3,9 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from enum import IntEnum
 
 UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
 RESCALED = re.compile(r"[(\[].*(%|000|percent|thousand|million|\bk\W*$)", re.IGNORECASE)
@@ -28,6 +29,14 @@ def is_total(label: str) -> bool:
     return bool(TOTAL.fullmatch(label.rstrip(": ")))
 
 
+class Fit(IntEnum):
+    """How well a row would serve as the header."""
+
+    NONE = 0
+    LOOSE = 1  # it might as well be a line of the title, such as "Name, Spring review"
+    FULL = 2
+
+
 @dataclass(frozen=True)
 class Layout:
     """The columns that a command reads."""
@@ -37,8 +46,8 @@ class Layout:
     required: Sequence[str]
     refused: Mapping[str, str]  # a pattern of words, and what it implies outside the model
     expected: str  # the header, for a message
-    # Whether headings that have no role complete a header, as the periods of a forecast do.
-    completes: Callable[[Sequence[str]], bool] = field(default=lambda headings: False)
+    # In place of having all the required roles, for a table that has more than one form.
+    judge: Callable[[Sequence[str], Set[str]], Fit] | None = None
 
     @functools.cached_property
     def spellings(self) -> dict[str, tuple[str, int]]:
@@ -58,11 +67,12 @@ class Layout:
                 found.setdefault(role, {}).setdefault(choice, []).append(column)
         return {role: choices[min(choices)] for role, choices in found.items()}
 
-    def score(self, headings: Sequence[str]) -> tuple[bool, int]:
-        """Whether a row would serve as the header, and how many of its cells are known."""
-        found = self.candidates(headings)
-        complete = all(role in found for role in self.required) or self.completes(headings)
-        return complete, len(found)
+    def score(self, headings: Sequence[str]) -> tuple[Fit, int]:
+        """The fit of a row, and how many of its cells are known."""
+        roles = self.candidates(headings).keys()
+        if self.judge:
+            return self.judge(headings, roles), len(roles)
+        return Fit.FULL if roles >= set(self.required) else Fit.NONE, len(roles)
 
     def implication(self, heading: str) -> str | None:
         """What a column of this name would ask for that the model does not have."""

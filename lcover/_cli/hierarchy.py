@@ -60,8 +60,8 @@ def run(options: Namespace, reader: Reader) -> Answer:
             f"{table.place(row, 'demand')}: {show(error.set)} needs {table.text(row, 'demand')},"
             " but neither it nor any row below it has a finite cost at which to supply that"
         ) from None
-    used = np.flatnonzero(solution.x)
-    loads, used = solution.x[used], suppliers[used]
+    elements = np.flatnonzero(solution.x)
+    loads, used = solution.x[elements], suppliers[elements]
     top = largest(loads)
 
     def plan() -> Columns:

@@ -1,18 +1,19 @@
 """``lcover sources`` and ``lcover augment``: a row is a link."""
 
 from argparse import Namespace
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
 
 import lcover
 
-from .._labels import show
+from .._labels import Labels, show
 from .._types import Array, Floats
 from . import progress
 from .answer import Answer, Columns, largest
 from .errors import InputError
-from .headings import SUPPLY_LIMITS, Layout
+from .headings import SUPPLY_LIMITS, Fit, Layout
 from .naming import did_you_mean, require_distinct
 from .prices import COST_ROLES, Prices, read_prices
 from .reader import Reader
@@ -144,8 +145,7 @@ def _read(options: Namespace, reader: Reader, plain_cost: str) -> Problem:
     # Sorted, so that ties fall the same way in any row order.
     order = np.lexsort((capacity, pairs)) if "capacity" in links else np.argsort(pairs)
     low, high = np.divmod(pairs[order], len(nodes))
-    labels = np.array(nodes, object)
-    network = lcover.Network.from_edges(labels[low], labels[high], capacity[order], nodes)
+    network = lcover.Network._from_arrays(Labels("node", tuple(nodes)), low, high, capacity[order])
     if options.costs is None:
         return Problem(network, nodes, links, capacity)
     table = reader.read(
@@ -162,6 +162,12 @@ def _read(options: Namespace, reader: Reader, plain_cost: str) -> Problem:
     return Problem(network, nodes, links, capacity, prices, _match(table, links, nodes, firsts))
 
 
+def _judge_node_header(cells: Sequence[str], roles: Set[str]) -> Fit:
+    if "name" not in roles:
+        return Fit.NONE
+    return Fit.FULL if len(roles) > 1 else Fit.LOOSE
+
+
 def _node_layout(plain_cost: str) -> Layout:
     return Layout(
         roles={
@@ -173,6 +179,7 @@ def _node_layout(plain_cost: str) -> Layout:
         required=("name",),
         refused={**SUPPLY_LIMITS, "demand|k|requirement": "a requirement that differs by node"},
         expected="the columns name, unit_cost and fixed_cost",
+        judge=_judge_node_header,
     )
 
 

@@ -117,11 +117,9 @@ class Timeline:
         falls = np.count_nonzero(np.diff(times) < 0)
         # As listed, do they run once around the calendar at most?
         listed_start = times[0] if falls == 0 or (falls == 1 and times[-1] < times[0]) else None
-        start = _natural_start(times, length)
+        start = _natural_start(times, length) if kind in CYCLES else times.min()
         if listed_start is not None and listed_start != start:
             if kind not in CYCLES or not (self.across or len(times) >= 6):
-                if kind not in CYCLES and falls == 0:
-                    return times
                 raise PeriodError(
                     0,
                     "with no year, it is unclear whether the periods start at"
@@ -129,7 +127,7 @@ class Timeline:
                     f" sorted to start at {show(self.labels[int(times.argmin())])}",
                 )
             start = listed_start
-        if kind not in CYCLES or start == times.min():
+        if start == times.min():
             return times
         first = show(self.labels[int(np.argmax(times == start))])
         if (

@@ -8,11 +8,11 @@ from . import limits
 from .encoding import to_utf8
 from .errors import InputError
 from .grid import DELIMITERS, Grid, split_text
-from .headings import Layout
+from .headings import Fit, Layout
 from .source import ZIP, display_name, read_bytes, too_large
 from .table import Table
 
-Score = tuple[bool, int]
+Score = tuple[Fit, int]
 
 
 @dataclass
@@ -36,8 +36,8 @@ class Reader:
             grid = self._read_text(data, name, layout)
         if not len(grid):
             raise InputError(f"{grid.name}: is empty; it needs {layout.expected}")
-        (complete, known), header = _find_header(grid, layout)
-        if not complete:
+        (fit, known), header = _find_header(grid, layout)
+        if not fit:
             raise _no_header(grid, header, layout, known)
         return Table(grid, header, layout, self)
 
@@ -75,10 +75,10 @@ class Reader:
         if len(titles) == 1:
             return book.grid(titles[0])
         scores = {t: _find_header(book.grid(t, limits.HEADER_ROWS), layout)[0] for t in titles}
-        fitting = [title for title in titles if scores[title][0]]
+        chosen = max(titles, key=scores.__getitem__)
+        fitting = [title for title in titles if scores[title][0] == scores[chosen][0] > Fit.NONE]
         if len(fitting) > 1:
             raise InputError(f"{name}: the sheets {_listed(fitting)} all fit; pick one with {flag}")
-        chosen = max(titles, key=scores.__getitem__)
         self.notes.append(f"{name}: read the sheet {chosen!r}; {flag} picks another")
         return book.grid(chosen)
 
@@ -89,14 +89,15 @@ def _listed(texts: Sequence[str]) -> str:
 
 def _find_header(grid: Grid, layout: Layout) -> tuple[Score, int]:
     """The first of the best rows, after its score."""
-    best, header = (False, 0), 0
+    best, header, widest = (Fit.NONE, 0), 0, 0
     for row in range(min(len(grid), limits.HEADER_ROWS)):
         # The known columns of a very wide table stand at its ends.
         cells = grid.row(row, ends=500)
-        score = layout.score(cells)
-        # Below a full header come names such as "to" and "from", which must not displace it.
-        if score > best and not (best[0] and len(cells) <= len(grid.row(header, ends=500))):
-            best, header = score, row
+        score, filled = layout.score(cells), sum(map(bool, cells))
+        # A row of names such as "to" and "from" must not displace the header above it.
+        rival = score[0] == best[0] > Fit.NONE
+        if (score >= best and filled > widest) if rival else score > best:
+            best, header, widest = score, row, filled
     return best, header
 
 
