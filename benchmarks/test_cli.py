@@ -44,10 +44,7 @@ def write_plan(path, n, style):
             "fixed_cost": data.fixed,
         }
     )
-    if style == "shuffled":
-        frame = frame.sample(frac=1, random_state=0)
-    else:
-        frame = frame.round(2)
+    frame = frame.sample(frac=1, random_state=0) if style == "shuffled" else frame.round(2)
     frame.to_csv(path, index=False)
     return path
 

@@ -156,7 +156,7 @@ def test_a_financial_year_keeps_its_start():
 def test_an_order_that_cannot_be_told_names_its_flag(content):
     assert "--period-order file" in refused("lots", content, *COSTS)
     periods = solved("lots", content, *COSTS, "--period-order", "file")["periods"]
-    assert len(periods) > 1 and periods == sorted(periods, key=content.index)
+    assert len(periods) > 1 and periods == sorted(periods, key=lambda p: content.index(f",{p}"))
 
 
 def test_year_and_month_may_be_two_columns():

@@ -171,7 +171,7 @@ def test_a_few_words_tell_the_code_page(names, codec):
         ("東京", "euc_jp"),
         ("Wrocław", "cp1250"),
         ("München", "cp850"),
-        ("МОСКВА", "cp1251"),
+        ("ЛИПЕЦК", "cp1251"),
     ],
 )
 def test_another_code_page_asks_for_its_flag(name, codec):

@@ -37,10 +37,12 @@ def _judge_header(cells: Sequence[str], roles: Set[str]) -> Fit:
     kind, count = commonest([readings(cell) for cell in cells])
     if "item" in roles:
         return Fit.FULL if count else Fit.LOOSE if sum(map(bool, cells)) > len(roles) else Fit.NONE
+    if kind != "number":
+        return Fit.FULL if count > 1 else Fit.NONE
     # Under an unknown first heading, the rest must not pass for a row of demands.
     counting = [cell for cell in cells if cell.isdigit()][:50]
     in_steps = len(counting) > 1 and counting == [str(at + 1) for at in range(len(counting))]
-    return Fit.FULL if count > 1 and (kind != "number" or in_steps) else Fit.NONE
+    return Fit.LOOSE if in_steps else Fit.NONE
 
 
 LAYOUT = headings.Layout(
@@ -113,6 +115,8 @@ def _first_filled(table: Table) -> int:
     column = next(at for at in range(len(table.headings)) if table.text(0, at))
     if column in table.columns.values() or readings(table.headings[column]):
         raise table.error(-1, column, f"the file needs {LAYOUT.expected}")
+    if heading := table.headings[column]:
+        table.note(f"column {column + 1} ({show(heading)}) is read as the items")
     return column
 
 
