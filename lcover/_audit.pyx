@@ -190,12 +190,9 @@ cdef class Audit:
         walk.load = walk.paid = 0
         if self.curve is not None:
             root.cost = self.evaluate(walk.element, root.load)
-            if root.cost == INFINITY:
-                here = Point(stop.own.load, self.evaluate(walk.element, stop.own.load))
-                if not self.curve.trusted:
-                    self.curve.check(walk.element, walk.base, here, root)
-                if here.cost == INFINITY:
-                    return 0
+            # Unavailable, unless a built-in cost has only overflowed.
+            if root.cost == INFINITY and (walk.base.cost == INFINITY or not self.curve.trusted):
+                return 0
             walk.slope = slope_between(walk.base, root)
         while s < self.n and walk.excess <= self.allowance:
             tick(self.watch, 8)

@@ -11,6 +11,8 @@ import numpy as np
 
 from . import _evidence
 
+cdef double TRACE = 1e-30
+
 ctypedef double (*native_function)(int64_t, double) noexcept nogil
 
 
@@ -53,22 +55,25 @@ cdef class Curve:
     cdef int check(self, int32_t element, Point low, Point middle, Point high) except -1 nogil:
         """Raise if three points in order of load show a fall or an upward bend."""
         cdef double chord = low.cost, keep = 1 - self.noise
-        cdef bint sound
-        if high.cost == INFINITY:
-            sound = middle.cost == INFINITY or middle.load == 0
-        else:
-            if high.load > low.load:
-                chord += (high.cost - low.cost) * (
-                    (middle.load - low.load) / (high.load - low.load)
-                )
-            sound = (
-                middle.cost >= max(chord, low.cost) * keep - self.floor
-                and high.cost >= middle.cost * keep - self.floor
-            )
-        if not sound:
+        if high.cost == INFINITY and (middle.cost == INFINITY or middle.load == 0):
+            return 0
+        if high.load > low.load:
+            chord += (high.cost - low.cost) * ((middle.load - low.load) / (high.load - low.load))
+        if not (
+            middle.cost >= max(chord, low.cost) * keep - self.floor
+            and high.cost >= middle.cost * keep - self.floor
+        ):
             with gil:
                 points = [(low.load, low.cost), (middle.load, middle.cost), (high.load, high.cost)]
                 raise _evidence.not_concave(self.elements, element, points)
+        return 0
+
+    cdef int rule_out_capacity(self, int32_t element, double load) except -1 nogil:
+        """An infinite cost means unavailable only if it is infinite for a mere trace too."""
+        if load > TRACE:
+            self.check(
+                element, Point(0, 0), Point(TRACE, self.at(element, TRACE)), Point(load, INFINITY)
+            )
         return 0
 
     def value(self, int32_t element, double load):
@@ -167,7 +172,9 @@ cdef class NativeCurve(Curve):
         self.calls += 1
         if not cost >= 0:
             with gil:
-                return _evidence.element_cost(cost, self.elements, element, load)
+                _evidence.element_cost(cost, self.elements, element, load)
+        if cost == INFINITY:
+            self.rule_out_capacity(element, load)
         return cost
 
 
@@ -187,12 +194,16 @@ cdef class PythonCurve(Curve):
         self.work = 1 << 20  # any call may be slow, so look at the clock after each
 
     cdef double at(self, int32_t element, double load) except -1 nogil:
+        cdef double cost
         with gil:
             self.calls += 1
-            cost = self.function(element if self.keys is None else self.keys[element], load)
-            if isinstance(cost, float) and <double>cost >= 0:
-                return cost
-            return _evidence.element_cost(cost, self.elements, element, load)
+            result = self.function(element if self.keys is None else self.keys[element], load)
+            if not (isinstance(result, float) and <double>result >= 0):
+                result = _evidence.element_cost(result, self.elements, element, load)
+            cost = result
+        if cost == INFINITY:
+            self.rule_out_capacity(element, load)
+        return cost
 
 
 @cython.final
@@ -207,15 +218,21 @@ cdef class VectorCurve(PythonCurve):
         cdef double cost
         with gil:
             self.call(&element, &load, &cost, 1)
+        if cost == INFINITY:
+            self.rule_out_capacity(element, load)
         return cost
 
     cdef int fill(
         self, const int32_t* elements, const double* loads, double* costs, int64_t count,
         Watch watch,
     ) except -1 nogil:
+        cdef int64_t i
         if count:
             with gil:
                 self.call(elements, loads, costs, count)
+        for i in range(count):
+            if costs[i] == INFINITY:
+                self.rule_out_capacity(elements[i], loads[i])
         return tick(watch, self.work)
 
     cdef call(self, const int32_t* elements, const double* loads, double* costs, int64_t count):

@@ -120,7 +120,9 @@ cdef class Run:
         else:
             chord.high.cost = self.curve.at(element, reach)
         aim(chord)
-        if chord.low.cost < INFINITY and not hopeless(chord.low.cost, chord, top.rate, reach):
+        if chord.high.cost == INFINITY and not self.curve.trusted:
+            chord.low.cost = INFINITY  # a built-in cost may only have overflowed
+        if not hopeless(chord.low.cost, chord, top.rate, reach):
             self.count += 1
         return tick(self.watch, 8 if self.curve.batched else self.curve.work)
 
@@ -149,8 +151,6 @@ cdef class Run:
             chord = &self.awake[i]
             chord.load += extra
             chord.value = bound(chord)
-            if chord.high.cost == INFINITY and not self.curve.trusted:
-                chord.value = -INFINITY  # unavailable or a capacity: find out which
         if self.count > top.base:
             for _ in range(MOST_ROUNDS):
                 for i in range(top.base, self.count):

@@ -230,7 +230,8 @@ class OraclePrices(Prices):
             if high == 0:
                 continue
             low = min(low, high / 2) or high
-            near, far = ((load, self.curve.value(element, load)) for load in (low, high))
+            near = low, self.curve.value(element, low)
+            far = high, self.curve.value(element, high) if near[1] < math.inf else math.inf
             self.curve.require_concave(element, (0, 0), near, far)
             if low < high and near[1] < far[1]:
                 slopes[element] = (far[1] - near[1]) / (high - low)

@@ -26,8 +26,10 @@ class Cover:
 
     def __init__(self, tree: Tree, demand: list[float]) -> None:
         self.n = tree.n_sets
-        self.up, self.own, self.first = list(tree.up), list(tree.own), list(tree.first)
-        self.set_at, self.element_at = list(tree.set_at), list(tree.element_at)
+        self.up, self.own, self.first, self.set_at, self.element_at = (
+            memoryview(column).tolist()
+            for column in (tree.up, tree.own, tree.first, tree.set_at, tree.element_at)
+        )
         self.n_elements = tree.n_elements
         self.shares = [0.0] * self.n
         self.winner = [-1] * (self.n + 1)

@@ -101,7 +101,7 @@ class Search:
             self.lower_bound = min(node.bound for node in stack)
             return
         self.lower_bound, self.finished = self.cost, True
-        self.probe()
+        self.probe_ray()
 
     def check_clock(self) -> None:
         if self.watch.expired(self.done):
@@ -157,6 +157,8 @@ class Search:
         for attempt in range(5):
             for slot in sorted(wanted - node.evaluated):
                 self.evaluate(node, slot)
+            if node.parent is None and attempt == 0:
+                self.probe_centre(node)
             bound, cheapest = self.relax(node)
             node.bound = max(node.bound, bound)
             if not self.promising(node.bound):
@@ -219,11 +221,10 @@ class Search:
         x = self.corner(node, slot)
         cost, curve = self.prices.total(x), self.prices.curve
         if cost == math.inf and node.parent is None:
-            element, load = self.element_at[slot], self.least_load[slot]
-            if (first := curve.value(element, load)) == math.inf:
+            if curve.value(self.element_at[slot], self.least_load[slot]) == math.inf:
                 del node.corners[slot]  # unavailable
             elif not curve.trusted:
-                curve.require_concave(element, (0, 0), (load, first), (node.left, cost))
+                curve.value(self.element_at[slot], node.left)  # raises: this is a capacity
         elif cost < math.inf or not curve.trusted:  # an overflow leaves the bound as it is
             self.require_above(node.corners[slot], x, cost, node, slot)
             node.corners[slot] = cost
@@ -264,7 +265,16 @@ class Search:
             points.append((0 * x, self.prices.baseline))
         raise self.not_concave(points, least, None if slot is None else self.element_at[slot])
 
-    def probe(self) -> None:
+    def probe_centre(self, root: _Node) -> None:
+        """Look between the cheapest corners: a convex cost would pass every bound unseen."""
+        slots = sorted(root.evaluated, key=root.corners.__getitem__)[:8]
+        if len(slots) > 1 and not self.prices.curve.trusted:
+            points = [(self.corner(root, slot), root.corners[slot]) for slot in slots]
+            x, least = (np.mean(column, axis=0) for column in zip(*points, strict=True))
+            if not _within_noise(least, cost := self.prices.total(x)):
+                raise self.not_concave([(x, cost), *points], least, None)
+
+    def probe_ray(self) -> None:
         """Look along the ray to the answer, where the search has not been."""
         if self.prices.curve.trusted or not self.x.any():
             return

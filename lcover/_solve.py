@@ -206,11 +206,6 @@ def _quick_plan(
         barred = used[(prices.curve.values(used, x[used]) == math.inf) & (price[used] < math.inf)]
         if not len(barred):
             raise _overflow(prices, x)
-        if not prices.curve.trusted:
-            least = float(np.min(cover.extra, where=np.asarray(cover.extra) > 0, initial=math.inf))
-            for element in barred.tolist():
-                low = least, prices.curve.value(element, least)
-                prices.curve.require_concave(element, (0, 0), low, (x[element], math.inf))
         price[barred] = math.inf
         np.asarray(cover.winner)[:] = winners
 
@@ -235,7 +230,7 @@ def _unserved(family: Family, demand: Floats, prices: Prices, place: int) -> Lco
         available = members[prices.fixed[members] < math.inf]
         if len(available):
             element = family._elements.describe(int(available[0]))
-            return LcoverError(f"{where}, and the cost of {element} overflows, as do any others'")
+            return LcoverError(f"{where}, but the cost of {element} overflows, and none is cheaper")
     reason = "none of its elements is available" if len(members) else "it is empty"
     return InfeasibleError(f"{where}, but {reason}", family.sets[position])
 

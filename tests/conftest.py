@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import threading
@@ -26,6 +27,8 @@ def assert_interruptible():
         # A test run started in the background inherits an ignored SIGINT.
         previous = signal.signal(signal.SIGINT, signal.default_int_handler)
         timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+        # Hypothesis times collections in a callback, where Python would swallow the interrupt.
+        callbacks, gc.callbacks[:] = gc.callbacks[:], []
         started = time.monotonic()
         timer.start()
         try:
@@ -33,6 +36,7 @@ def assert_interruptible():
                 run()
         finally:
             timer.cancel()
+            gc.callbacks[:] = callbacks
             signal.signal(signal.SIGINT, previous)
         assert time.monotonic() - started < after + 1
 

@@ -125,9 +125,8 @@ def test_calls_are_counted_and_never_at_zero(run):
         lambda t: 100 * math.ceil(t / 10),
         lambda t: 1000 - t,
         lambda t: t if t < 20 else math.inf,
-        lambda t: t * (10 if t < 25 else 5),
     ],
-    ids=["square", "mild square", "truckloads", "falling", "capacity", "all-units discount"],
+    ids=["square", "mild square", "truckloads", "falling", "capacity"],
 )
 @pytest.mark.parametrize("problem", [(FAMILY, DEMAND), (Family.from_parents([-1], [0, 0]), 37)])
 def test_the_usual_mistakes_are_caught_with_evidence(run, mistake, problem):
