@@ -149,6 +149,13 @@ def test_new_edges_avoid_old_ones_where_that_is_easy(graph, k):
     assert nx.edge_connectivity(simple) == k
 
 
+def test_fractions_on_whole_input_stay_exact():
+    k = 10**15
+    triangle = Network.from_edges([0, 1, 2], [1, 2, 0], k // 2)
+    result = augment(triangle, k + 1, integer=False)
+    assert (result.edges, result.cost) == ([(0, 1, 0.5), (0, 2, 0.5), (1, 2, 0.5)], 1.5)
+
+
 def test_larger_capacities_need_no_more_edges():
     ring = [range(101), [*range(1, 101), 0]]
     small = augment(Network.from_edges(*ring), 3)

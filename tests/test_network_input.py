@@ -169,11 +169,11 @@ def test_bad_k(function, k):
 @pytest.mark.parametrize("function", [locate_sources, augment])
 @pytest.mark.parametrize(
     ("k", "message"),
-    [(math.inf, "finite"), (2**53 + 1, "too large to be exact"), (2**52, "add up to .* exact")],
+    [(math.inf, "finite"), (2**53 + 1, "too large to be exact"), (2**51, "add up to .* exact")],
 )
 def test_k_too_large(function, k, message):
     with pytest.raises(LcoverError, match=message):
-        function(nx.path_graph(3), k)
+        function(nx.path_graph(5), k)
 
 
 def test_integer_refuses_fractions():

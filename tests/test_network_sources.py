@@ -1,5 +1,6 @@
 """Source location, and the costs and options that it shares with augmentation."""
 
+import itertools
 import math
 import pickle
 
@@ -84,6 +85,20 @@ def test_reasons_prove_the_number_of_sources(seed):
     paid = [reason.nodes for reason in sources.reasons if reason.share]
     assert len(paid) == sources.cost
     assert sum(map(len, paid)) == len(set().union(*paid))
+
+
+@pytest.mark.parametrize("application", [locate_sources, augment])
+@pytest.mark.parametrize("scale", [0.1, 0.7, 1 / 3])
+def test_rounding_opens_no_node_and_gives_no_reason(application, scale):
+    options = {"integer": False} if application is augment else {}
+    for seed, k in itertools.product(range(8), [2, 3, 5]):
+        graph = clustered_graph(seed, most_nodes=60)
+        cost = lcover.FixedCharge(np.random.default_rng(seed).uniform(1, 2, graph.n))
+        whole = application(graph.network(), k, cost, **options)
+        real = application(graph.network(scale), k * scale, cost, **options)
+        assert sorted(r.nodes for r in real.reasons) == sorted(r.nodes for r in whole.reasons)
+        amounts = [result.degree if options else result.x for result in (real, whole)]
+        assert amounts[0] / scale == pytest.approx(amounts[1], rel=1e-9, abs=0)
 
 
 def test_result_is_a_solution_that_verifies_and_pickles():

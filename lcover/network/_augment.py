@@ -12,7 +12,7 @@ from .._family import Family
 from .._labels import show
 from .._types import Floats
 from ._convert import as_network, with_edges
-from ._covering import Reason, Reasons, least_total, requirement, solve_cover
+from ._covering import Reason, Reasons, least_total, requirement, shortfalls, solve_cover
 from ._cuts import NO_EDGES, Cuts, Edges, find_extreme_sets
 from ._network import Network
 from ._pairing import join_components
@@ -119,7 +119,11 @@ def augment(
     if integer:
         _require_whole(network, k)
     cuts = _with_root(find_extreme_sets(network.n_nodes, network._edges, k, network._whole))
-    demand = _demands(cuts, k, integer)
+    exact = network._whole and k.is_integer()
+    demand = shortfalls(cuts, k, exact)
+    if len(demand):
+        demand[-1] = 0
+        demand[-1] = _ends_in_all(least_total(cuts.parent, demand), k, integer)
     cover = solve_cover(
         Family._from_arrays(cuts.parent, cuts.home, None, network._labels),
         cuts.cut,
@@ -134,7 +138,10 @@ def augment(
     elif integer and k == 1:
         added = join_components(cover.x, cuts.home)
     else:
-        added = Splitter(network, k, integer).split(cover.x, cuts, movable=cost is None)
+        # Whole input needs no finer fraction than halves, and counting those stays exact.
+        scale = 2 if exact and not integer else 1
+        splitter = Splitter(network.n_nodes, network._edges.times(scale), k * scale, exact)
+        added = splitter.split(cover.x * scale, cuts, movable=cost is None).times(1 / scale)
     added = add_up_parallel(added)
     ends = (map(network.nodes.__getitem__, side.tolist()) for side in (added.u, added.v))
     amounts = added.capacity.astype(np.int64) if integer else added.capacity
@@ -170,14 +177,8 @@ def _with_root(cuts: Cuts) -> Cuts:
     return Cuts(np.append(parent, np.int32(-1)), cuts.home, np.append(cuts.cut, 0.0))
 
 
-def _demands(cuts: Cuts, k: float, integer: bool) -> Floats:
-    """Each set needs k less its cut. The root has no cut, but whole edges have two ends each."""
-    demand = k - cuts.cut
-    if len(demand):
-        demand[-1] = 0
-        total = least_total(cuts.parent, demand)
-        if integer and k == 1:
-            demand[-1] = max(2 * (total - 1), 0)
-        elif integer and total % 2:
-            demand[-1] = total + 1
-    return demand
+def _ends_in_all(total: float, k: float, integer: bool) -> float:
+    """The demand of the set of all nodes, when its subsets need ``total``."""
+    if integer and k == 1:
+        return max(2 * (total - 1), 0)  # a tree on the components
+    return total + 1 if integer and total % 2 else 0  # whole edges have two ends each

@@ -9,7 +9,7 @@ from lcover._watch cimport Watch, tick
 
 
 def extra_demand(const int32_t[::1] parent, const double[::1] demand):
-    """What each set needs beyond what its subsets already force into it."""
+    """Each set's demand, less what its subsets already force into it."""
     extra_array = np.zeros(parent.shape[0])
     cdef double[::1] extra = extra_array  # until a set's turn: what its children need
     cdef double total
@@ -17,7 +17,7 @@ def extra_demand(const int32_t[::1] parent, const double[::1] demand):
     with nogil:
         for at in range(parent.shape[0]):
             total = max(demand[at], extra[at])
-            extra[at] = total - extra[at]
+            extra[at] = demand[at] - extra[at]
             if parent[at] >= 0:
                 extra[parent[at]] += total
     return extra_array

@@ -11,8 +11,9 @@ from .._family import Family
 from .._labels import as_number, show
 from .._solution import Solution
 from .._solve import solve
-from .._types import Floats
+from .._types import Floats, Int32s
 from ._budgets import extra_demand
+from ._cuts import ROUNDING, Cuts
 from ._network import MAX_CAPACITY
 
 
@@ -36,7 +37,7 @@ class Reasons(Sequence[Reason]):
 
     def __init__(self, cover: Solution, cut: Floats) -> None:
         self._cover, self._cut = cover, cut
-        self._sets = np.flatnonzero(extra_demand(cover.family.parent, cover.demand))
+        self._sets = np.flatnonzero(extra_demand(cover.family.parent, cover.demand) > 0)
 
     def __len__(self) -> int:
         return len(self._sets)
@@ -69,14 +70,23 @@ def requirement(k: float) -> float:
     value = as_number(k, "k")
     if not 0 <= value < math.inf:
         raise LcoverError(f"k is {show(value)}: it must be finite and not negative")
-    if value > MAX_CAPACITY:
-        raise LcoverError(f"k is {show(value)}, too large to be exact: the limit is 2**52")
+    if value > MAX_CAPACITY / 2:  # it is doubled to work in halves
+        raise LcoverError(f"k is {show(value)}, too large to be exact: the limit is 2**51")
     return value
 
 
-def least_total(parent: Any, demand: Floats) -> float:
+def shortfalls(cuts: Cuts, k: float, exact: bool) -> Floats:
+    """Per set, ``k`` less its cut. ``exact`` says that all of these are whole."""
+    demand = k - cuts.cut
+    if not exact:
+        # A set that its subsets cover but for rounding must not open a node for the difference.
+        demand[np.abs(extra_demand(cuts.parent, demand)) <= k * ROUNDING] -= 2 * k * ROUNDING
+    return demand
+
+
+def least_total(parent: Int32s, demand: Floats) -> float:
     """The least that any cover places in all, which must be small enough to add up exactly."""
-    total = float(extra_demand(parent, demand).sum())
+    total = float(extra_demand(parent, demand).clip(0).sum())
     if total >= 2 * MAX_CAPACITY:
         raise LcoverError(
             f"the shortfalls from k add up to {total:g}, too large to be exact: "

@@ -13,6 +13,7 @@ from ._ordering import merge_by_ordering
 
 # With fractions, cuts this close in relative terms count as equal.
 TOLERANCE = 1e-9
+ROUNDING = 1e-12  # an amount this small beside k comes from rounding, not from the input
 
 _GOOD_PROGRESS = 0.7  # the share of edges that a pass may leave
 _FLOW_EFFORT = 1024  # arcs that a flow pass may look at, per edge
@@ -42,6 +43,9 @@ class Edges(NamedTuple):
 
     def select(self, which: Array) -> "Edges":
         return Edges(self.u[which], self.v[which], self.capacity[which])
+
+    def times(self, scale: float) -> "Edges":
+        return self if scale == 1 else self._replace(capacity=self.capacity * scale)
 
     def plus(self, other: "Edges") -> "Edges":
         u, v = np.append(self.u, other.u), np.append(self.v, other.v)

@@ -69,6 +69,7 @@ cdef class Router:
     cdef int64_t n_changes
     cdef int64_t max_changes
     cdef int64_t work      # arcs looked at so far
+    cdef int64_t ticked    # how much of that the watch knows of
 
     def __cinit__(self, Groups groups not None, bint undoable):
         self.buffers = []
@@ -83,22 +84,24 @@ cdef class Router:
 
     cdef inline int send(self, int32_t source, double need, int64_t allowance) except -1 nogil:
         """Send `need` from `source`, looking at about `allowance` arcs at most."""
-        cdef int64_t before, limit = self.work + allowance
-        cdef double left
+        cdef int64_t limit = self.work + allowance
         self.n_changes = 0
         while True:
-            before = self.work
-            left = self._search(source, need, limit)
-            tick(self.watch, self.work - before)
-            if left <= 0:
+            need = self._search(source, need, limit)
+            self._tick()
+            if need == 0:
                 return SENT
             if self.work > limit:
                 return GAVE_UP
             if self.reached:
                 return BLOCKED
-            need = left
 
-    cdef inline double _search(self, int32_t source, double need, int64_t limit) noexcept nogil:
+    cdef inline int _tick(self) except -1 nogil:
+        cdef int64_t work = self.work - self.ticked
+        self.ticked = self.work
+        return tick(self.watch, work)
+
+    cdef inline double _search(self, int32_t source, double need, int64_t limit) except -1 nogil:
         """One breadth-first search. Gives the need that is left, and empties the queue unless
         the search ran to its end."""
         cdef Visit* visits = self.visits
@@ -106,7 +109,6 @@ cdef class Router:
         cdef int32_t* first = self.first
         cdef int32_t* queue = self.queue
         cdef int32_t group, at, head, mark = self._next_mark(), done = 0, size = 1, layer_end = 1
-        cdef double amount
         cdef bint broken = False
         self.reached = 0
         queue[0] = source
@@ -136,10 +138,10 @@ cdef class Router:
                     if self.changes != NULL and self.n_changes + size > self.max_changes:
                         self.work = max(self.work, limit + 1)
                         return need
-                    amount = self._augment(source, group, at, need, &broken)
-                    need -= amount
-                    if need <= 0:
-                        return 0
+                    need -= self._augment(source, group, at, need, &broken)
+                    if need == 0 or self.work > limit:
+                        return need
+                    self._tick()
                     if arcs[at].room > 0:
                         break
         if not broken:

@@ -27,7 +27,7 @@ class Network:
     _edges: Edges
     _whole: bool  # whether every capacity is a whole number
 
-    def __init__(self) -> None:
+    def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("build a Network with Network.from_edges")
 
     @classmethod

@@ -10,7 +10,7 @@ from .._family import Family
 from .._solution import Solution
 from .._types import Floats
 from ._convert import as_network
-from ._covering import Reason, Reasons, least_total, requirement, solve_cover
+from ._covering import Reason, Reasons, least_total, requirement, shortfalls, solve_cover
 from ._cuts import find_extreme_sets
 from ._network import Network
 
@@ -75,18 +75,18 @@ def locate_sources(
     """
     network = as_network(graph, capacity)
     k = requirement(k)
-    parent, home, cut = find_extreme_sets(network.n_nodes, network._edges, k, network._whole)
-    demand = k - cut
-    least_total(parent, demand)
+    cuts = find_extreme_sets(network.n_nodes, network._edges, k, network._whole)
+    demand = shortfalls(cuts, k, network._whole and k.is_integer())
+    least_total(cuts.parent, demand)
     cover = solve_cover(
-        Family._from_arrays(parent, home, None, network._labels),
-        cut,
+        Family._from_arrays(cuts.parent, cuts.home, None, network._labels),
+        cuts.cut,
         demand,
         FixedCharge(unit=0, fixed=1) if cost is None else cost,
         method=method,
         time_limit=time_limit,
         progress=progress,
     )
-    cut.flags.writeable = False
+    cuts.cut.flags.writeable = False
     solved = {field.name: getattr(cover, field.name) for field in fields(cover)}
-    return Sources(**solved, k=k, cut=cut, _network=network)
+    return Sources(**solved, k=k, cut=cuts.cut, _network=network)

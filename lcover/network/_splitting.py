@@ -12,8 +12,7 @@ import numpy as np
 from .._family import Family
 from .._types import Floats, Int32s
 from ._budgets import outermost, take_back
-from ._cuts import NO_EDGES, TOLERANCE, Cuts, Edges, find_extreme_sets, merge_strong_nodes
-from ._network import Network
+from ._cuts import NO_EDGES, ROUNDING, TOLERANCE, Cuts, Edges, find_extreme_sets, merge_strong_nodes
 from ._pairing import Spreader, pair_at_random
 
 _SPREADING_ROUNDS = 6  # later rounds take a parallel edge, since it may be the only way
@@ -24,12 +23,11 @@ _MOST_PIECES = 8  # of one node's budget
 class Splitter:
     """Finds the edges for one network and one ``k``. The same input gives the same edges."""
 
-    def __init__(self, network: Network, k: float, integer: bool) -> None:
+    def __init__(self, n: int, edges: Edges, k: float, integer: bool) -> None:
         self.k, self.integer = k, integer
-        self.dust = 0.0 if integer else k * TOLERANCE / 1000
+        self.dust = 0.0 if integer else k * ROUNDING
         self.rng = np.random.default_rng(0)
-        self.n = network.n_nodes
-        edges = network._edges
+        self.n = n
         self.joined = np.sort(edges.pairs())
         self.piece = self._piece(edges.capacity)
         # New edges make a network an expander, where flows travel far. Merging the nodes that
