@@ -30,11 +30,8 @@ cdef enum:
     LOCAL_WORK = 256    # a search this small is always affordable
     FAILURE_SHARE = 64  # one part in this many of the allowance may go on failed searches
     SEED_TRIES = 8
-
-cdef enum Membership:
-    UNTRIED
-    JOINED
-    REJECTED
+    CLASS_SHARE = 16    # a class of one group in this many shortens searches enough
+    SMALL_CLASS = 1024
 
 cdef enum Outcome:
     SENT
@@ -336,14 +333,20 @@ def grow_cores(Groups groups not None, int64_t allowance):
 
 
 def find_strong_class(Groups groups not None, double k, int64_t allowance):
-    """A mask of groups that no cut under `k` separates: a large class, if a few tries find one."""
+    """A mask of groups that no cut under `k` separates: a large class, if a few tries find one.
+
+    Groups are tried breadth first from a seed, which keeps each of them near the class.
+    """
     cdef int32_t n = groups.n_groups
-    cdef int32_t attempt, group, at, seed, size, eligible = 0
+    cdef int32_t attempt, group, at, head, seed, size, done, n_queued, most = 0, eligible = 0
     cdef int64_t before, failure_allowance = allowance // FAILURE_SHARE
+    cdef int32_t enough = max(n // CLASS_SHARE, SMALL_CLASS)
+    cdef bint finished = False
     cdef Router router = Router(groups, True)
-    candidates_array, state_array = np.empty(n, np.int32), np.zeros(n, np.uint8)
-    cdef int32_t[::1] candidates = candidates_array
-    cdef uint8_t[::1] state = state_array
+    best_array = np.zeros(n, np.uint8)
+    cdef int32_t[::1] candidates = np.empty(n, np.int32), queue = np.empty(n, np.int32)
+    cdef uint8_t[::1] best = best_array
+    cdef uint8_t[::1] queued = np.empty(n, np.uint8), rejected = np.empty(n, np.uint8)
     with nogil:
         groups.link(False)
         for group in range(n):
@@ -351,27 +354,38 @@ def find_strong_class(Groups groups not None, double k, int64_t allowance):
             eligible += groups.degree[group] >= k
         for attempt in range(min(eligible, SEED_TRIES)):
             # Seeds come from all over the numbering, starting in its middle.
-            seed = (eligible // 2 + <int64_t>eligible * attempt // SEED_TRIES) % eligible
+            at = (eligible // 2 + <int64_t>eligible * attempt // SEED_TRIES) % eligible
+            seed = candidates[at]
             for group in range(n):
-                state[group] = UNTRIED
-                router.visits[group].mark = 0
-            size = 0
-            for at in range(eligible):
-                group = candidates[(seed + at) % eligible]
-                if state[group] == REJECTED:
+                queued[group] = group == seed
+                rejected[group] = groups.degree[group] < k
+                router.visits[group].mark = SINK if group == seed else 0
+            queue[0], n_queued, done, size = seed, 1, 0, 1
+            while done < n_queued and not finished:
+                group = queue[done]
+                done += 1
+                for at in range(groups.first[group], groups.first[group + 1]):
+                    head = groups.arcs[at].head
+                    if not queued[head]:
+                        queued[head], queue[n_queued] = True, head
+                        n_queued += 1
+                tick(groups.watch, 4)
+                if rejected[group] or group == seed:
                     continue
                 before = router.work
-                if at == 0 or router.send(group, k, max(failure_allowance, 0) + LOCAL_WORK) == SENT:
-                    state[group] = JOINED
+                if router.send(group, k, failure_allowance + LOCAL_WORK) == SENT:
                     router.visits[group].mark = SINK
                     size += 1
                 else:
                     failure_allowance -= router.work - before
                     router.undo()
-                    for group in range(router.reached):
-                        state[router.queue[group]] = REJECTED
-                if router.work > allowance:
-                    break
-            if size > eligible // SEED_TRIES or failure_allowance < 0 or router.work > allowance:
+                    for at in range(router.reached):
+                        rejected[router.queue[at]] = True
+                finished = size > enough or failure_allowance < 0 or router.work > allowance
+            if size > most:
+                most = size
+                for group in range(n):
+                    best[group] = router.visits[group].mark == SINK
+            if finished or most > eligible // 2:
                 break
-    return state_array == <int>JOINED
+    return best_array.view(bool)
