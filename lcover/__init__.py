@@ -1,5 +1,7 @@
 """The exact solver for meeting nested demands at least cost under economies of scale."""
 
+import typing as _typing
+
 from ._costs import Blockwise, FixedCharge, Oracle, PiecewiseLinear, Power, Separable
 from ._errors import InfeasibleError, LcoverError, NotConcaveError, NotLaminarError
 from ._family import Family
@@ -7,10 +9,22 @@ from ._lots import LotPlan, lot_size
 from ._solution import Solution
 from ._solve import solve
 from ._verify import Report, verify
-from .network._augment import Augmentation, augment
-from .network._network import Network
-from .network._sources import locate_sources
-from .network._structure import connectivity, extreme_sets
+
+if _typing.TYPE_CHECKING:
+    from .network import Augmentation, Network, augment, connectivity, extreme_sets, locate_sources
+else:
+
+    def __getattr__(name):
+        """The network names load on first use, which keeps ``import lcover`` short."""
+        if name not in __all__:
+            raise AttributeError(f"module 'lcover' has no attribute {name!r}")
+        from . import network
+
+        return getattr(network, name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __version__ = "0.1.0"
 

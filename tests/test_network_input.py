@@ -3,6 +3,8 @@
 import copy
 import math
 import pickle
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -143,6 +145,8 @@ def test_bad_graphs(function, graph, message):
         (([0], [1], [1, 2]), "needs one per edge: 1"),
         (([0], [1], {0: 1}), "not a mapping"),
         (([0], [1], 1, [0]), "unknown node 1 in the edges"),
+        (([0], [2], 1, range(2)), "unknown node 2 in the edges"),
+        (([-1], [1], 1, range(2)), "unknown node -1 in the edges"),
         (([0], [1], 1, [0, 1, 0]), "node 0 is repeated"),
         (([[0]], [1]), "hashable"),
         (("ab", "bc"), "u must list one node per edge"),
@@ -181,6 +185,17 @@ def test_integer_refuses_fractions():
         augment(nx.path_graph(3), 2.5)
     with pytest.raises(LcoverError, match=r"edge \('b', 'c'\) is 0\.5: integer=True"):
         augment(with_capacities(1, 0.5), 2)
+
+
+def test_networks_load_on_first_use_and_need_only_numpy():
+    script = """
+import sys, lcover
+assert "lcover.network" not in sys.modules and "augment" in dir(lcover)
+assert not hasattr(lcover, "augmented")
+print(lcover.augment(lcover.Network.from_edges([0, 1], [1, 2]), 2).edges)
+assert not {"networkx", "scipy", "pandas", "matplotlib"} & set(sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"[(0, 2, 1)]"
 
 
 def test_capacity_names_an_attribute():

@@ -64,9 +64,7 @@ class Network:
             labels = Labels("node", names)
         else:
             labels = Labels.checked("node", nodes)
-            if labels.names != names:
-                positions = [labels.position(name, "the edges") for name in names]
-                ends = np.array(positions, dtype=np.int32)[ends]
+            ends = _positions(names, labels)[ends]
         if isinstance(capacity, Mapping):
             raise LcoverError("capacity must be one number or one per edge in order, not a mapping")
         amounts = as_floats(capacity, "capacity", copy=True)
@@ -167,6 +165,14 @@ def _number_ends(tails: Any, heads: Any) -> tuple[Sequence[Hashable], Int32s]:
         names = sorted(names)
     position = {name: at for at, name in enumerate(names)}.__getitem__
     return tuple(names), np.array([list(map(position, ends)) for ends in columns], dtype=np.int32)
+
+
+def _positions(names: Sequence[Hashable], labels: Labels) -> Int32s:
+    if labels.names == range(len(labels)) and set(map(type, names)) == {int}:
+        numbers = np.asarray(names)
+        if numbers.min() >= 0 and numbers.max() < len(labels):
+            return numbers.astype(np.int32)
+    return np.array([labels.position(name, "the edges") for name in names], dtype=np.int32)
 
 
 def _is_missing(label: Hashable) -> bool:
