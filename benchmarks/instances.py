@@ -55,14 +55,15 @@ def full_envelope(n, low="random", seed=0):
     """Half the elements are tangents of sqrt, and the chain above them sweeps every one."""
     rng = np.random.default_rng(seed)
     half = n // 2
-    below = parents(low, n - half, rng) + half
-    parent = np.concatenate([np.arange(half) - 1, below])
-    extra = np.concatenate([np.ones(half), np.full(n - half, 1e-9)])
-    # Any line that serves a low set has its fixed charge paid, so each has a free rival.
-    touch = np.sqrt(rng.permutation(n - half) + 1.0)
+    parent = np.concatenate([np.arange(half) - 1, parents(low, half, rng) + half])
+    extra = np.concatenate([np.ones(half), np.full(half, 1e-9)])
+    touch = np.sqrt(rng.permutation(half) + 1.0)
+    # A tangent that served a tiny demand would have its fixed charge paid, and undercut the
+    # rest. So each low set also has a dear element with no fixed charge.
     return SimpleNamespace(
         parent=parent,
+        home=np.tile(np.arange(half, 2 * half), 2),
         demand=demands(parent, extra),
-        unit=np.concatenate([np.full(half, 10.0), 0.5 / touch]),
-        fixed=np.concatenate([np.full(half, 1e6), 0.5 * touch]),
+        unit=np.concatenate([0.5 / touch, np.full(half, 10.0)]),
+        fixed=np.concatenate([0.5 * touch, np.zeros(half)]),
     )

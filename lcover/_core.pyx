@@ -15,12 +15,12 @@ from libc.stdint cimport int32_t, int64_t
 from ._curve cimport Curve, Point
 from ._envelope cimport (
     Envelopes,
-    Line,
     charge,
     close_envelopes,
     fold,
     insert,
     open_envelopes,
+    start_run,
 )
 from ._tree cimport MOST_OPEN, Tree, prefetch
 from ._watch cimport Watch, tick
@@ -35,7 +35,7 @@ cdef extern from "_sweep.h" nogil:
     int64_t lower_vectors(double* value, int64_t count, double least, double share)
 
 cdef enum:
-    AHEAD = 16  # how early to fetch from arrays in the caller's order
+    AHEAD = 24  # how early to fetch from arrays in the caller's order
 
 
 cdef class Cover:
@@ -87,6 +87,10 @@ cdef class Cover:
         cdef int32_t[::1] servers = server_array
         with nogil:
             for p in range(tree.n_sets - 1, -1, -1):
+                if p >= AHEAD:
+                    prefetch(&servers[set_at[p - AHEAD]])
+                if own[p] >= AHEAD:
+                    prefetch(&x[element_at[own[p] - AHEAD]])
                 slot = winner[up[p]]
                 inside = (first[p] <= slot) & (slot < own[p + 1])
                 slot = winner[p] + inside * (slot - winner[p])
@@ -149,59 +153,77 @@ def envelope(
     Cover cover not None, const double[:, :] slopes, const double[:, :] intercepts, Watch watch
 ):
     """Lines in O(n log^2 n): each subtree's lower envelope is merged into a larger sibling's."""
-    cdef Tree tree = cover.tree
-    cdef const int32_t[::1] up = tree.up, own = tree.own
-    cdef const int32_t[::1] set_at = tree.set_at, element_at = tree.element_at
-    cdef double[::1] extra = cover.extra, reach = cover.reach, shares = cover.shares
-    cdef int32_t[::1] winner = cover.winner
-    cdef int32_t n = tree.n_sets, p = 0, slot, element, depth = 0
-    cdef int32_t owner[MOST_OPEN]  # the set that each open envelope is being gathered for
-    cdef int32_t base[MOST_OPEN]
-    cdef Py_ssize_t k, pieces = slopes.shape[1]
-    cdef int64_t work
-    cdef double share
-    cdef Line line
     cdef Envelopes stack
-    owner[0], line.until = -1, 0
     open_envelopes(&stack)
     try:
         with nogil:
-            while p < n:
-                if owner[depth] != p:
-                    depth += 1
-                    base[depth] = stack.n_runs
-                for slot in range(own[p], own[p + 1]):
-                    if slot + AHEAD < tree.n_slots:
-                        prefetch(&slopes[element_at[slot + AHEAD], 0])
-                        prefetch(&intercepts[element_at[slot + AHEAD], 0])
-                    element, line.slot = element_at[slot], slot
-                    for k in range(pieces):
-                        line.slope, line.value = slopes[element, k], intercepts[element, k]
-                        if line.value < INFINITY:
-                            insert(&stack, base[depth], line, reach[p])
-                    tick(watch, 4 * pieces)
-                if extra[p] > 0:
-                    share = charge(&stack, base[depth], extra[p], &winner[p])
-                    if not share < INFINITY:
-                        cover.stuck = True
-                        break
-                    shares[set_at[p]] = share
-                work = 4
-                if up[p] == n:
-                    depth = stack.n_runs = 0
-                elif owner[depth - 1] == up[p]:
-                    work += fold(&stack, base[depth - 1], base[depth], reach[up[p]])
-                    depth -= 1
-                else:
-                    owner[depth] = up[p]
-                p += 1
-                if watch.credit < work:
-                    watch.done = <double>p / n
-                if tick(watch, work):
-                    break
+            _merge_upward(cover, &stack, slopes, intercepts, watch)
     finally:
         close_envelopes(&stack)
-    cover.done = p
+
+
+cdef int _merge_upward(
+    Cover cover, Envelopes* stack, const double[:, :] slopes, const double[:, :] intercepts,
+    Watch watch,
+) except -1 nogil:
+    cdef const int32_t[::1] up = cover.tree.up, own = cover.tree.own
+    cdef const int32_t[::1] set_at = cover.tree.set_at, element_at = cover.tree.element_at
+    cdef double[::1] extra = cover.extra, reach = cover.reach, shares = cover.shares
+    cdef int32_t[::1] winner = cover.winner
+    cdef int32_t n = cover.tree.n_sets, n_slots = cover.tree.n_slots, p, slot, element, depth = 0
+    cdef int32_t owner[MOST_OPEN]  # the set that each open envelope is being gathered for
+    cdef int32_t base[MOST_OPEN]
+    cdef Py_ssize_t k, pieces = slopes.shape[1]
+    cdef double share, slope, value, step = 1.0 / max(n, 1)
+    owner[0] = -1
+    for p in range(n):
+        if p + AHEAD < n:
+            prefetch(&shares[set_at[p + AHEAD]])
+        if own[p] + AHEAD < n_slots:
+            prefetch(&slopes[element_at[own[p] + AHEAD], 0])
+            prefetch(&intercepts[element_at[own[p] + AHEAD], 0])
+        watch.done = p * step
+        if tick(watch, 4):
+            cover.done = p
+            return 0
+
+        if owner[depth] != p:
+            if (own[p + 1] - own[p]) * pieces == 1 and extra[p] > 0 and up[p] < n:
+                # A leaf with one line needs no envelope: the line wins, and is left at 0.
+                slot = winner[p] = own[p]
+                slope = slopes[element_at[slot], 0]
+                share = shares[set_at[p]] = intercepts[element_at[slot], 0] + slope * extra[p]
+                if share < INFINITY:
+                    if owner[depth] == up[p]:
+                        insert(stack, base[depth], slope, 0, slot, reach[up[p]])
+                    else:
+                        depth += 1
+                        owner[depth], base[depth] = up[p], stack.n_runs
+                        start_run(stack, slope, 0, slot, reach[up[p]])
+                    continue
+            depth += 1
+            base[depth] = stack.n_runs
+        for slot in range(own[p], own[p + 1]):
+            element = element_at[slot]
+            for k in range(pieces):
+                value = intercepts[element, k]
+                if value < INFINITY:
+                    insert(stack, base[depth], slopes[element, k], value, slot, reach[p])
+            tick(watch, 2 * pieces)
+        if extra[p] > 0:
+            share = shares[set_at[p]] = charge(stack, base[depth], extra[p], &winner[p])
+            if not share < INFINITY:
+                cover.done, cover.stuck = p, True
+                return 0
+        if up[p] == n:
+            depth = stack.n_runs = 0
+        elif owner[depth - 1] == up[p]:
+            tick(watch, fold(stack, base[depth - 1], base[depth], reach[up[p]]))
+            depth -= 1
+        else:
+            owner[depth] = up[p]
+    cover.done = n
+    return 0
 
 
 cdef double _pairs(Cover cover):

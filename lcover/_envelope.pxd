@@ -38,6 +38,7 @@ cdef struct Envelopes:
     Line* spare
     int64_t capacity
     int32_t n_runs
+    Line discarded
     Run runs[MOST_RUNS]
 
 
@@ -64,6 +65,13 @@ cdef inline int _grow(Envelopes* stack) except -1 nogil:
     return 0
 
 
+cdef inline void _write(
+    Line* line, double slope, double value, double until, int64_t slot
+) noexcept nogil:
+    # Field by field: copying a struct just after writing to it stalls the processor.
+    line.slope, line.value, line.until, line.slot = slope, value, until, slot
+
+
 cdef inline void _rewrite(Line* lines, Run* run) noexcept nogil:
     cdef int64_t i
     cdef double load = run.load, paid = run.paid, lift = run.lift
@@ -75,20 +83,20 @@ cdef inline void _rewrite(Line* lines, Run* run) noexcept nogil:
 
 
 cdef inline int64_t _append(
-    Line* lines, int64_t start, int64_t end, Line line, double reach
+    Line* lines, int64_t start, int64_t end, double slope, double value, int64_t slot, double reach
 ) noexcept nogil:
     """Add the steepest line so far to a run, drop what cannot win by `reach`, return the end."""
-    if end > start and line.value >= lines[end - 1].value:
+    cdef double until = reach, crossing
+    if end > start and value >= lines[end - 1].value:
         return end
     while end > start:
         # A quotient, as cross products would overflow long before the costs do.
-        line.until = (lines[end - 1].value - line.value) / (line.slope - lines[end - 1].slope)
-        if 0 <= line.until < lines[end - 1].until:
-            lines[end] = line
-            return end + 1
+        crossing = (lines[end - 1].value - value) / (slope - lines[end - 1].slope)
+        if 0 <= crossing < lines[end - 1].until:
+            until = crossing
+            break
         end -= 1
-    line.until = reach
-    lines[end] = line
+    _write(&lines[end], slope, value, until, slot)
     return end + 1
 
 
@@ -96,7 +104,8 @@ cdef inline void _merge_top(Envelopes* stack, double reach) noexcept nogil:
     cdef Run* lower = &stack.runs[stack.n_runs - 2]
     cdef Run* upper = lower + 1
     cdef Line* lines = stack.lines
-    cdef int64_t i = lower.start, j = upper.start, end = 0, taken
+    cdef int64_t i = lower.start, j = upper.start, end = 0
+    cdef Line* line
     cdef bint from_lower
     if lower.load or lower.lift:
         _rewrite(lines, lower)
@@ -104,10 +113,10 @@ cdef inline void _merge_top(Envelopes* stack, double reach) noexcept nogil:
         _rewrite(lines, upper)
     while i < lower.end or j < upper.end:
         from_lower = j == upper.end or (i < lower.end and lines[i].slope <= lines[j].slope)
-        taken = i if from_lower else j
+        line = &lines[i if from_lower else j]
         i += from_lower
         j += not from_lower
-        end = _append(stack.spare, 0, end, lines[taken], reach)
+        end = _append(stack.spare, 0, end, line.slope, line.value, line.slot, reach)
     memcpy(lines + lower.start, stack.spare, end * sizeof(Line))
     lower.end = lower.start + end
     stack.n_runs -= 1
@@ -122,33 +131,60 @@ cdef inline void _balance(Envelopes* stack, int32_t base, double reach) noexcept
         _merge_top(stack, reach)
 
 
-cdef inline int insert(Envelopes* stack, int32_t base, Line line, double reach) except -1 nogil:
-    """Add a line, given by its value now. The load will grow by at most `reach`."""
-    cdef Run* top = &stack.runs[stack.n_runs - 1] if stack.n_runs else NULL
-    cdef int64_t end = top.end if top != NULL else 0, i, kept
-    cdef double behind
-    if end == stack.capacity:
+cdef inline int start_run(
+    Envelopes* stack, double slope, double value, int64_t slot, double reach
+) except -1 nogil:
+    cdef Run* run = &stack.runs[stack.n_runs]
+    cdef int64_t start = (run - 1).end if stack.n_runs else 0
+    if start == stack.capacity:
+        _grow(stack)
+    _write(&stack.lines[start], slope, value, reach, slot)
+    run.start, run.end = start, start + 1
+    run.load = run.paid = run.lift = 0
+    stack.n_runs += 1
+    return 0
+
+
+cdef inline int _insert_short(
+    Envelopes* stack, int32_t base, double slope, double value, int64_t slot, double reach
+) except -1 nogil:
+    cdef Run* top = &stack.runs[stack.n_runs - 1]
+    cdef int64_t i = top.end, kept
+    if top.end == stack.capacity:
         _grow(stack)
     cdef Line* lines = stack.lines
-    if stack.n_runs == base or end - top.start > SHORT:
-        line.until = reach
-        lines[end] = line
-        stack.runs[stack.n_runs] = Run(end, end + 1, 0, 0, 0)
-        stack.n_runs += 1
-        return 0
-    behind = line.value - lines[end - 1].value
-    if (behind >= 0) & (behind >= (lines[end - 1].slope - line.slope) * reach):
-        return 0
-    i = end
-    while i > top.start and lines[i - 1].slope > line.slope:
-        lines[i] = lines[i - 1]
+    while i > top.start and lines[i - 1].slope > slope:
+        _write(&lines[i], lines[i - 1].slope, lines[i - 1].value, 0, lines[i - 1].slot)
         i -= 1
-    kept = _append(lines, top.start, i, line, reach)
-    for i in range(i + 1, end + 1):
-        kept = _append(lines, top.start, kept, lines[i], reach)
+    kept = _append(lines, top.start, i, slope, value, slot, reach)
+    for i in range(i + 1, top.end + 1):
+        kept = _append(lines, top.start, kept, lines[i].slope, lines[i].value, lines[i].slot, reach)
     top.end = kept
     if kept - top.start > SHORT:
         _balance(stack, base, reach)
+    return 0
+
+
+cdef inline int insert(
+    Envelopes* stack, int32_t base, double slope, double value, int64_t slot, double reach
+) except -1 nogil:
+    """Add a line, given by its value now. The load will grow by at most `reach`."""
+    if stack.n_runs == base:
+        return start_run(stack, slope, value, slot, reach)
+    cdef Run* top = &stack.runs[stack.n_runs - 1]
+    if top.end - top.start > SHORT:
+        return start_run(stack, slope, value, slot, reach)
+    cdef Line* least = &stack.lines[top.end - 1]
+    cdef double lag = value - least.value, gain = (least.slope - slope) * reach
+    # Most lines lose to the least one throughout, or beat a lone one throughout. Which of the
+    # two is a coin toss, so it is settled by an index and not by a branch.
+    cdef bint loses = (lag >= 0) & (lag >= gain)
+    cdef bint wins = (lag <= 0) & (lag < gain) & (top.end - top.start == 1)
+    cdef Line* target[2]
+    if not (loses | wins):
+        return _insert_short(stack, base, slope, value, slot, reach)
+    target[0], target[1] = &stack.discarded, least
+    _write(target[wins], slope, value, reach, slot)
     return 0
 
 
@@ -156,6 +192,7 @@ cdef inline int64_t fold(
     Envelopes* stack, int32_t base, int32_t small, double reach
 ) except -1 nogil:
     """Merge the top envelope, `small`, into the one beneath it. Returns the lines moved."""
+    cdef Line* line
     cdef int64_t i
     if stack.n_runs == small:
         return 0
@@ -168,7 +205,8 @@ cdef inline int64_t fold(
         # Each insertion grows the stack by at most the line that has just been read.
         stack.n_runs -= 1
         for i in range(start, end):
-            insert(stack, base, stack.lines[i], reach)
+            line = &stack.lines[i]
+            insert(stack, base, line.slope, line.value, line.slot, reach)
     return end - start
 
 
@@ -181,6 +219,12 @@ cdef inline double charge(
     cdef Line* least
     cdef Run* run
     cdef int32_t r
+    if stack.n_runs == base + 1 and stack.runs[base].end - stack.runs[base].start == 1:
+        least = &lines[stack.runs[base].start]  # the usual case: one line, which wins
+        share, winner[0] = max(least.value + least.slope * extra, 0.0), least.slot
+        least.value = 0
+        least.until -= extra
+        return share
     for r in range(base, stack.n_runs):
         run = &stack.runs[r]
         run.load += extra

@@ -10,7 +10,6 @@ from libc.stdint cimport int32_t
 
 from ._envelope cimport (
     Envelopes,
-    Line,
     charge,
     close_envelopes,
     insert,
@@ -56,9 +55,8 @@ def choose(
     result = np.empty((needs.shape[0], periods), np.int32)
     cdef int32_t[:, ::1] winner = result
     cdef double[::1] reach = np.zeros(periods + 1)
-    cdef Line line
+    cdef double value
     cdef Envelopes stack
-    line.until = 0
     open_envelopes(&stack)
     try:
         with nogil:
@@ -67,12 +65,10 @@ def choose(
                 for t in range(periods - 1, -1, -1):
                     reach[t] = reach[t + 1] + needs[item, t]
                 for t in range(periods):
-                    line.slot = t
                     for k in range(slopes.shape[2]):
-                        line.slope = slopes[item, t, k]
-                        line.value = setup[item, t] + intercepts[item, t, k]
-                        if line.value < INFINITY:
-                            insert(&stack, 0, line, reach[t])
+                        value = setup[item, t] + intercepts[item, t, k]
+                        if value < INFINITY:
+                            insert(&stack, 0, slopes[item, t, k], value, t, reach[t])
                     winner[item, t] = -1
                     if needs[item, t] > 0 and not (
                         reach[t] < INFINITY

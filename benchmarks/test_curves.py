@@ -1,0 +1,115 @@
+"""Concave curves and oracles."""
+
+import math
+
+import numba
+import numpy as np
+import peers
+import pytest
+import quadratic_bound
+from instances import SHAPES, instance, unit_u
+
+from lcover import Family, Oracle, Power, Separable, solve
+
+MILLION = 10**6
+
+
+def power_solver(case):
+    family = Family.from_parents(case.parent)
+    return lambda: solve(family, case.demand, Power(case.unit, case.exponent, case.fixed))
+
+
+def power_and_log(case, holding=0.0):
+    """Elements further from the root hold their load for longer."""
+    scale, exponent, weight = case.unit.tolist(), case.exponent.tolist(), (case.fixed / 10).tolist()
+    if holding:
+        return lambda v, t: (
+            scale[v] * t ** exponent[v] + weight[v] * math.log1p(t) + holding * v * t
+        )
+    return lambda v, t: scale[v] * t ** exponent[v] + weight[v] * math.log1p(t)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_power(shape, timed, report):
+    ratio = timed(power_solver(instance(shape, MILLION))) / unit_u(MILLION)
+    report(f"`Power`, 10^6, {shape}", ratio, "U", at_most=4)
+
+
+@pytest.mark.parametrize("shape", ["chain", "deep", "random"])
+def test_calls(shape, report):
+    case = instance(shape, 6000)
+
+    def calls(holding):
+        cost = Separable(power_and_log(case, holding))
+        return solve(Family.from_parents(case.parent), case.demand, cost).oracle_calls / 6000
+
+    report(f"`Separable`, 6,000, {shape}", calls(0), "calls an element", at_most=4)
+    worst, note = max(calls(10.0**k) for k in range(-4, 2)), "worst of six holding rates"
+    report(f"the same with holding, {shape}", worst, "calls an element", at_most=7, note=note)
+
+
+@pytest.mark.parametrize("shape", ["chain", "deep", "random"])
+def test_python_function(shape, timed, baseline, report):
+    case, points = instance(shape, 100_000), []
+    family, f = Family.from_parents(case.parent), power_and_log(case)
+    solve(family, case.demand, Separable(lambda v, t: points.append((v, t)) or f(v, t)))
+
+    def bare_loop():
+        for element, load in points:
+            f(element, load)
+
+    ratio = timed(lambda: solve(family, case.demand, Separable(f))) / baseline(bare_loop)
+    report(f"a Python function, 10^5, {shape}", ratio, "times its calls", at_most=2)
+
+
+@pytest.mark.parametrize("shape", ["chain", "deep", "random"])
+def test_numba(shape, timed, baseline, report):
+    case = instance(shape, 100_000)  # numba refuses to freeze arrays over a megabyte
+    family, scale, exponent, fixed = (
+        Family.from_parents(case.parent),
+        case.unit,
+        case.exponent,
+        case.fixed,
+    )
+    f = numba.cfunc("float64(int64, float64)")(lambda v, t: fixed[v] + scale[v] * t ** exponent[v])
+    native = timed(lambda: solve(family, case.demand, Separable(f)), rounds=9)
+    ratio = native / baseline(power_solver(case), rounds=9)
+    report(f"a numba `cfunc`, 10^5, {shape}", ratio, "times `Power`", at_most=1.5)
+
+
+def test_fixed_charge_oracle(report):
+    n = 2000
+    case = instance("deep", n)
+    cost = Oracle(lambda x: case.unit @ x + case.fixed @ (x > 0), "fixed-charge")
+    calls = solve(Family.from_parents(case.parent), case.demand, cost).oracle_calls
+    report("fixed-charge `Oracle`, 2,000", calls, "calls", at_most=2 * n + 2)
+
+
+def test_search(report):
+    family, calls = Family.from_sets(np.arange(40).reshape(20, 2)), []
+    for seed in range(10):
+        weights = np.random.default_rng(seed).random((8, 40)) ** 4
+        calls.append(
+            solve(family, 1, Oracle(lambda x, w=weights: np.sqrt(w @ x).sum())).oracle_calls
+        )
+    worst, note = 100 * max(calls) / 2**20, f"worst of ten; mean {np.mean(calls):,.0f} calls"
+    report("search, 20 pairs", worst, "% of the vertices", at_most=2, note=note)
+
+
+def test_instance_one(report):
+    problem = quadratic_bound.instance(1000)[:3]
+    lazy, table = (solve(*problem, method=method).oracle_calls for method in ("lazy", "table"))
+    report("instance I, 1,000", lazy / table, "times the table's calls", at_most=2)
+
+
+def test_against_scip(timed, report):
+    for n in (25 * 2**k for k in range(12)):
+        case = instance("random", n)
+        proved, cost, seconds = peers.scip_power(case, 60)()
+        if not proved:
+            break
+        assert cost == pytest.approx(power_solver(case)().cost, rel=1e-4)
+        largest, peer = case, seconds
+    ratio, note = peer / timed(power_solver(largest), rounds=20), f"{peer:.1f} s; {n:,} unproved"
+    name = f"`Power` against SCIP, {len(largest.parent):,}, random"
+    report(name, ratio, "times", at_least=1000, note=note)

@@ -1,0 +1,41 @@
+"""Lot sizing, with every price varying by period."""
+
+import numpy as np
+import pytest
+from instances import unit_u
+
+from lcover import lot_size
+
+
+def forecast(*shape):
+    """(demand, setup, holding, unit)."""
+    rng = np.random.default_rng(0)
+    ranges = (10, 1000), (0.1, 2), (1, 10)
+    return rng.uniform(1, 100, shape), *(rng.uniform(*ends, shape[-1]) for ends in ranges)
+
+
+def test_long_horizon(timed, report):
+    problem = forecast(10**6)
+    ratio = timed(lambda: lot_size(*problem), rounds=9) / unit_u(10**6)
+    report("`lot_size`, 10^6 periods", ratio, "U", at_most=0.8)
+
+
+def test_catalogue(timed, baseline, report):
+    problem = forecast(100_000, 52)
+    one = timed(lambda: lot_size(*problem, workers=1), rounds=9)
+    two = baseline(lambda: lot_size(*problem, workers=2), rounds=9)
+    ratio, note = one / unit_u(5_200_000), f"{one * 1e3:.0f} ms"
+    report("100,000 items of 52 periods, one worker", ratio, "U", at_most=0.5, note=note)
+    report("the same on two workers", one / two, "times as fast", at_least=1.7)
+
+
+def test_against_stockpyl(timed, baseline, report):
+    from stockpyl.wagner_whitin import wagner_whitin
+
+    # stockpyl charges all of an order's holding at the rate of its first period.
+    demand, setup, _, unit = forecast(200)
+    arguments = 200, 1, setup.tolist(), demand.tolist(), unit.tolist()
+    assert wagner_whitin(*arguments)[1] == pytest.approx(lot_size(demand, setup, 1, unit).cost)
+    peer = baseline(lambda: wagner_whitin(*arguments), rounds=3)
+    ratio = peer / timed(lambda: lot_size(demand, setup, 1, unit), rounds=200)
+    report("`lot_size` against stockpyl, 200", ratio, "times", at_least=1000, note=f"{peer:.2f} s")
