@@ -56,7 +56,7 @@ def full_envelope(n, low="random", seed=0):
     rng = np.random.default_rng(seed)
     half = n // 2
     parent = np.concatenate([np.arange(half) - 1, parents(low, half, rng) + half])
-    extra = np.concatenate([np.ones(half), np.full(half, 1e-9)])
+    extra = np.concatenate([np.ones(half), np.full(half, 1e-18)])
     touch = np.sqrt(rng.permutation(half) + 1.0)
     # A tangent that served a tiny demand would have its fixed charge paid, and undercut the
     # rest. So each low set also has a dear element with no fixed charge.

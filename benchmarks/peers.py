@@ -4,8 +4,11 @@ import numpy as np
 from scipy import optimize, sparse
 
 
-def highs_paths(case, integral):
-    """The tight formulation: choose paths, each from an element up to a set, to part the sets."""
+def highs_paths(case):
+    """The tight formulation: choose paths, each from an element up to a set, to part the sets.
+
+    Its LP has a whole optimum, and HiGHS is several times faster when not told to demand one.
+    """
     rows, columns, costs = [], [], []
     parent = case.parent.tolist()
     for element in range(len(parent)):
@@ -18,8 +21,7 @@ def highs_paths(case, integral):
             costs.append(case.fixed[element] + case.unit[element] * load)
             top = parent[top]
     once = optimize.LinearConstraint(sparse.csc_array((np.ones(len(rows)), (rows, columns))), 1, 1)
-    options = {"mip_rel_gap": 0}
-    return lambda: optimize.milp(costs, constraints=once, integrality=integral, options=options).fun
+    return lambda: optimize.milp(costs, constraints=once).fun
 
 
 def scip_power(case, seconds):

@@ -52,7 +52,7 @@ def test_full_envelope(low, timed, report):
     run = solver(case, Family.from_parents(case.parent, case.home))
     # Only a whole envelope makes every step along the chain pay the rise of the square root.
     rises = np.diff(np.sqrt(np.arange(1, MILLION // 2 + 1)))
-    assert run().shares[: MILLION // 2 - 1][::-1] == pytest.approx(rises, rel=1e-2)
+    assert run().shares[: MILLION // 2 - 1][::-1] == pytest.approx(rises, rel=1e-7)
     report(f"full envelope, 10^6, {low} below", timed(run) / unit_u(MILLION), "U", at_most=4)
 
 
@@ -107,12 +107,11 @@ def test_against_python(method, shape, n, target, timed, baseline, report):
 
 def test_against_highs(timed, baseline, report):
     case = instance("random", 10_000)
-    runs, optimum = [peers.highs_paths(case, integral) for integral in (1, 0)], solver(case)().cost
-    assert runs[1]() == pytest.approx(optimum)
-    milp, relaxed = (baseline(run, rounds=1) for run in runs)
-    seconds = timed(solver(case), rounds=20)
-    note = f"{milp:.1f} s; {relaxed / seconds:,.0f} times its LP relaxation"
-    report("against HiGHS, 10^4, random", milp / seconds, "times", at_least=1000, note=note)
+    run, found = peers.highs_paths(case), []
+    peer = baseline(lambda: found.append(run()), rounds=1)
+    assert found[0] == pytest.approx(solver(case)().cost)
+    ratio = peer / timed(solver(case), rounds=20)
+    report("against HiGHS, 10^4, random", ratio, "times", at_least=1000, note=f"{peer:.1f} s")
 
 
 def test_two_threads(timed, baseline, report):

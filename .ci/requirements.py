@@ -1,0 +1,15 @@
+"""Print what lcover requires with one of its extras, a requirement a line."""
+
+import sys
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
+pending = [*project["dependencies"], f"lcover[{sys.argv[1]}]"]
+while pending:
+    requirement = pending.pop()
+    if requirement.startswith("lcover["):
+        for extra in requirement.removeprefix("lcover[").removesuffix("]").split(","):
+            pending += project["optional-dependencies"][extra]
+    else:
+        print(requirement)
