@@ -101,6 +101,7 @@ def test_solve_agrees_with_enumeration_in_any_row_order(rows, rng):
 def test_empty_and_infinite_costs():
     content = HEADER + "all,,4,,\nrented,all,-,,7\nclosed,all,,0,inf\nbought,all,-2,2,\n"
     assert solved("solve", content)["supply"] == {"rented": 4}
+    assert "empty unit_cost is read as 0 in 1 row" in solved("solve", content)["notes"][0]
     free = solved("solve", PLAN.replace("all,,9,,", "all,,9,0,0"))
     assert free["cost"] == 18 and "supply for free, from line 2" in free["notes"][0]
 
@@ -186,6 +187,14 @@ def test_fractions_of_links_are_asked_for():
     assert solved("augment", "u,v,capacity\na,b,0.25\n", "-k", 1.5, "--fractional")["cost"] == 1.25
 
 
+@pytest.mark.parametrize("slip", ["LEEDS", "Leeds.", "\uff2ceeds"])
+def test_names_that_look_alike_are_pointed_out(slip):
+    links = solved("sources", f"u,v\nLeeds,York\n{slip},York\n", "-k", 2)
+    assert links["cost"] == 2 and "look alike, but are two nodes" in links["notes"][0]
+    lots = solved("lots", f"item,1\nLeeds,1\n{slip},1\n", "--setup", 1, "--holding", 1)
+    assert lots["notes"] == [f"in.csv: 'Leeds' and {slip!r} look alike, but are two items"]
+
+
 def test_links_listed_both_ways_are_pointed_out():
     assert "counts twice" in solved("sources", "from,to\na,b\nb,a\n", "-k", 2)["notes"][0]
 
@@ -248,6 +257,8 @@ def test_both_forms_and_the_flags_agree_with_enumeration(items):
         (",1,2\na,5,5\n", ["--setup", 9], [14]),
         ("Artikel,Jan,Feb\na,5,5\n", ["--setup", 9], [14]),
         ("SKU,Description,Unit,1,2,Total\na,M8 bolt,kg,5,5,10\n", ["--setup", 9], [14]),
+        ("item,Year,Jan,Feb\na,2026,5,5\n", ["--setup", 9], [14]),
+        ("item,setup (A),setup (B),1\na,3,4,5\n", ["--ignore", "setup (A)"], [4]),
         ("item,1,2,3\na,5,,-\n", ["--setup", 9], [9]),
         ("item,setup,1\na,3,5\nb,,5\n", ["--setup", 9], [3, 9]),
         ("item,period,demand,setup\na,1,5,3\na,2,5,\n", [], [6]),
@@ -271,6 +282,9 @@ def test_lots_refusals():
     flags = ("--setup", 1, "--holding", 1)
     assert "found no header" in refused("lots", "bolt,10,20,30\nnut,5,5,5\n", *flags)
     assert "no column 'period'" in refused("lots", "item,perod,demand\na,1,5\n", *flags)
+    assert "need a column 'item'" in refused("lots", "Teil,period,demand\na,1,5\nb,1,5\n", *flags)
+    assert "too large" in refused("lots", "item,1\na,1\nb,1\n", "--setup", 1e308, "--holding", 0)
+    assert "'Total' is planned" in solved("lots", "item,1\nTotal,2\na,2\n", *flags)["notes"][0]
     two_stocks = "item,period,demand,initial_stock\na,1,5,7\na,2,5,2\n"
     assert "line 3, column 4" in refused("lots", two_stocks, *flags)
     closed = "item,period,demand,setup,holding\na,1,0,inf,1\na,2,5,inf,1\na,3,1,1,1\n"

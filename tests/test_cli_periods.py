@@ -56,6 +56,8 @@ IN_ORDER = [
     "Jan 12|Jan 19|Jan 26|Feb 02",
     "22-Dec|29-Dec|5-Jan|12-Jan",
     "22.01.|29.01.|05.02.",
+    "15.01|29.01|12.02",
+    "Demand Dec 2025|Demand Jan 2026|Demand Feb 2026",
     "1/22|1/29|2/5",
     "2025-12-31|2026-01-02|2026-02-01",
     "2025/12/31|2026/1/2|2026/2/1",
@@ -129,6 +131,12 @@ def test_ambiguous_dates_name_their_flag(form):
     assert solved("lots", form(labels), *COSTS, "--date-order", "mdy")["periods"] == labels
     day_first = solved("lots", form(labels), *COSTS, "--date-order", "dmy")
     assert day_first["periods"] == [*labels[1:], labels[0]]
+
+
+def test_ambiguous_dates_in_one_order_get_a_note():
+    content = long(["01/02/2026", "01/03/2026"])
+    assert "'01/02/2026' is ambiguous" in solved("lots", content, *COSTS)["notes"][0]
+    assert solved("lots", content, *COSTS, "--date-order", "dmy")["notes"] == []
 
 
 def test_a_date_that_contradicts_the_flag_is_refused():

@@ -302,6 +302,8 @@ def test_a_formula_needs_its_saved_result():
     content = as_workbook([ROWS[0], ["b", "", 1, 1, 0], ["a", "", "=2*3", 1, 0]])
     message = refused("solve", content)
     assert "in.csv, sheet 'Data', row 3, column 3 ('demand'): the formula has no saved" in message
+    heading = as_workbook([["item", 1, "=B1+1"], ["a", 5, 5]])
+    assert "row 1, column 3: the formula" in refused("lots", heading, "--setup=1", "--holding=1")
     saved = with_sheet_xml(content, lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", xml))
     assert solved("solve", saved)["supply"] == {"b": 1, "a": 6}
 

@@ -41,7 +41,7 @@ UNIT_WORDS = {
     "m": ("m", "month"),
 }
 UNITS = {word: unit for unit, spellings in UNIT_WORDS.items() for word in spellings}
-FILLERS = {"st", "nd", "rd", "th", "of", "de", "fy", "y", "第"}
+FILLERS = {"st", "nd", "rd", "th", "of", "de", "fy", "y", "第", "demand", "forecast"}
 CLOCK = re.compile(
     r"(?:(?<=\d)t|,? )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
     r" ?(?:z|utc|([+-]\d\d):?(\d\d)?)?$"

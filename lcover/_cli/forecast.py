@@ -14,7 +14,7 @@ from .calendar import readings
 from .errors import InputError
 from .grid import Names
 from .headings import Fit
-from .naming import first_repeat, require_distinct
+from .naming import first_repeat, note_lookalikes, require_distinct
 from .periods import ASK_FOR_FILE_ORDER, PeriodError, Timeline, commonest
 from .prices import or_else
 from .reader import Reader
@@ -32,9 +32,11 @@ ONE_ITEM = "item"  # the name of the item in a file that has no column for it
 
 
 def _judge_header(cells: Sequence[str], roles: Set[str]) -> Fit:
-    if roles & {"period", "demand"}:
-        return Fit.FULL if roles >= {"period", "demand"} else Fit.NONE
+    if roles >= {"period", "demand"}:
+        return Fit.FULL
     kind, count = commonest([readings(cell) for cell in cells])
+    if roles & {"period", "demand"}:
+        return Fit.FULL if "item" in roles and count > 1 else Fit.NONE
     if "item" in roles:
         return Fit.FULL if count else Fit.LOOSE if sum(map(bool, cells)) > len(roles) else Fit.NONE
     if kind != "number":
@@ -78,10 +80,17 @@ class Forecast:
 
 def read_forecast(options: Namespace, reader: Reader) -> Forecast:
     table = reader.read(options.file, LAYOUT, options.sheet)
-    return (_read_long if "demand" in table else _read_wide)(table, options)
+    is_long = "period" in table and "demand" in table
+    forecast = (_read_long if is_long else _read_wide)(table, options)
+    if total := next(filter(headings.is_total, forecast.items), None):
+        table.note(f"{show(total)} is planned as an item; remove it if it sums the others")
+    note_lookalikes(table, "item", forecast.items)
+    return forecast
 
 
 def _read_wide(table: Table, options: Namespace) -> Forecast:
+    for role in ("period", "demand"):  # Alone, as with a year beside the months, it is a remark.
+        table.columns.pop(role, None)
     if "item" not in table:
         table.columns["item"] = _first_filled(table)
     columns = _period_columns(table, options.period_order == "file")
@@ -197,11 +206,13 @@ def _read_long(table: Table, options: Namespace) -> Forecast:
     slots = item * len(periods) + period
     if repeat := first_repeat(slots):
         row, earlier = repeat
+        whose = f" of {show(items[item[row]])}" if "item" in table else ""
+        hint = "" if "item" in table else "; several items need a column 'item'"
         raise table.error(
             row,
             "period",
-            f"period {show(periods[period[row]])} of {show(items[item[row]])} is repeated: it is"
-            f" also on {table.line(earlier)}",
+            f"period {show(periods[period[row]])}{whose} is repeated: it is also on"
+            f" {table.line(earlier)}{hint}",
         )
     numbers = table.numbers_by_role()
     given = or_else(numbers["demand"], 0)

@@ -39,6 +39,10 @@ def run(options: Namespace, reader: Reader) -> Answer:
     except InfeasibleError as error:
         raise _infeasible(forecast, error) from None
     costs = np.asarray(plan.cost)
+    try:
+        total = math.fsum(costs.tolist())  # exact, and so the same in any row order
+    except OverflowError:
+        raise InputError(f"{forecast.table.grid.name}: the total cost is too large") from None
 
     def details() -> dict[str, Any]:
         keys = ("item", "cost", "orders", "stock")
@@ -58,7 +62,7 @@ def run(options: Namespace, reader: Reader) -> Answer:
     orders = int(np.count_nonzero(plan.orders))
     by_order = len(items) == 1 or orders <= SHOWN_ROWS
     return Answer(
-        math.fsum(costs.tolist()),
+        total,
         plan.status,
         headline=f"{counted(orders, 'order')} for {counted(len(items), 'item')} over"
         f" {counted(len(periods), 'period')}",

@@ -1,6 +1,7 @@
 """Names in a table: each on one row, and each reference to one that exists."""
 
 import difflib
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,6 +30,20 @@ def require_distinct(table: Table, role: str, ranks: Array) -> None:
         row, earlier = repeat
         name = show(table.text(row, role))
         raise table.error(row, role, f"{name} is repeated: it is also on {table.line(earlier)}")
+
+
+def note_lookalikes(table: Table, noun: str, names: Sequence[str]) -> None:
+    """Where any name makes a new node or item, a slip would go unseen."""
+    joined = "\0".join(names) + "\0"
+    folded = unicodedata.normalize("NFKC", joined).casefold().replace(".\0", "\0")
+    keys = folded.split("\0")[:-1]
+    if folded == joined or len(keys) != len(names) or len(set(keys)) == len(keys):
+        return
+    seen: dict[str, str] = {}
+    for key, name in zip(keys, names, strict=True):
+        if seen.setdefault(key, name) != name:
+            table.note(f"{show(seen[key])} and {show(name)} look alike, but are two {noun}s")
+            return
 
 
 def did_you_mean(name: str, names: Sequence[str]) -> str:

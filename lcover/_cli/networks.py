@@ -14,7 +14,7 @@ from . import progress
 from .answer import Answer, Columns, largest
 from .errors import InputError
 from .headings import SUPPLY_LIMITS, Fit, Layout
-from .naming import did_you_mean, require_distinct
+from .naming import did_you_mean, note_lookalikes, require_distinct
 from .prices import COST_ROLES, Prices, read_prices
 from .reader import Reader
 from .table import Table, counted
@@ -134,6 +134,7 @@ def _read(options: Namespace, reader: Reader, plain_cost: str) -> Problem:
         links.require((capacity >= 0) & (capacity < np.inf), "capacity", rule)
     ranks, firsts = links.grid.rank(ends)
     nodes = links.grid.texts(ends[firsts])
+    note_lookalikes(links, "node", nodes)
     u, v = ranks.astype(np.int64).reshape(2, -1)
     pairs = np.minimum(u, v) * len(nodes) + np.maximum(u, v)
     if 0 < np.count_nonzero(u < v) == np.count_nonzero(u > v) and np.array_equal(

@@ -1,5 +1,6 @@
 """The labels of periods, put in the order of time."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -51,9 +52,13 @@ class Timeline:
         scales = self._narrow(self._scales())
         placed = {kind: self._unwrap(kind, times) for kind, times in scales.items()}
         orders = [np.unique(times, return_inverse=True)[1] for times in placed.values()]
-        for other in orders[1:]:
-            if (other != orders[0]).any():
-                raise self._ambiguous(placed)
+        if doubt := self._doubt(placed):
+            at, cause, remedy = doubt
+            if any((other != orders[0]).any() for other in orders[1:]):
+                raise PeriodError(
+                    at, f"{cause}, and the order of the periods depends on it; {remedy}"
+                )
+            self.notes.append(f"{cause}, but the order of the periods is the same; {remedy} to say")
         if not any(_evenly_spaced(kind, times) for kind, times in placed.items()):
             self._note_gap(next(iter(placed.values())))
         return orders[0].astype(np.int64)
@@ -81,6 +86,8 @@ class Timeline:
 
     def _narrow(self, scales: dict[str, Floats]) -> dict[str, Floats]:
         """Drop the readings that no forecast would mean."""
+        if len(scales) > 1 and all(re.fullmatch(r"\d\d\.\d\d", label) for label in self.labels):
+            scales.pop("number", None)  # 29.01 comes before 12.02.
         if len(scales) == 1:
             return scales
         if "month" in scales and self._are_months(scales):
@@ -136,15 +143,19 @@ class Timeline:
             self.notes.append(note)
         return np.where(times < start, times + length, times)
 
-    def _ambiguous(self, placed: dict[str, Floats]) -> PeriodError:
-        first, *others = placed.values()
-        at = int(np.any([times != first for times in others], axis=0).argmax())
+    def _doubt(self, placed: dict[str, Floats]) -> tuple[int, str, str] | None:
+        """The first date that the readings disagree on, the cause, and the flags that settle it."""
+        times = np.array(list(placed.values()))
+        differs = (times != times[0]).any(axis=0)
         flags = [order for order, kinds in DAY_ORDERS.items() if kinds[0] in placed]
-        choices = " or ".join(f"--date-order {order}" for order in flags or ["dmy", "mdy"])
-        return PeriodError(
+        if not differs.any() or not (flags or "dm" in placed):
+            return None  # 202601 may be a month or a week, but is in order as either.
+        at = int(differs.argmax())
+        return (
             at,
             f"{show(self.labels[at])} is ambiguous: no date here shows which part is the day and"
-            f" which the month, and the order of the periods depends on it; pass {choices}",
+            " which the month",
+            "pass " + " or ".join(f"--date-order {order}" for order in flags or ["dmy", "mdy"]),
         )
 
     def _note_gap(self, times: Floats) -> None:

@@ -58,6 +58,13 @@ def read_prices(table: Table, numbers: dict[str, Floats]) -> Prices:
             f"{counted(int(free.sum()), 'row')} with costs of 0 can supply for free, from"
             f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier"
         )
+    for role in present:
+        empty = priced & np.isnan(numbers[role])
+        if role != "scale" and empty.any() and not np.array_equal(empty, priced):
+            table.note(
+                f"an empty {role} is read as 0 in {counted(int(empty.sum()), 'row')} with other"
+                f" costs, from {table.line(int(empty.argmax()))}"
+            )
     fixed = or_else(numbers["fixed_cost"], 0)
     if not priced.all():
         fixed = np.where(priced, fixed, np.inf)

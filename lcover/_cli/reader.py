@@ -93,7 +93,10 @@ def _find_header(grid: Grid, layout: Layout) -> tuple[Score, int]:
     for row in range(min(len(grid), limits.HEADER_ROWS)):
         # The known columns of a very wide table stand at its ends.
         cells = grid.row(row, ends=500)
-        score, filled = layout.score(cells), sum(map(bool, cells))
+        filled = sum(map(bool, cells))
+        if best[0] == Fit.FULL and filled <= widest:
+            continue
+        score = layout.score(cells)
         # A row of names such as "to" and "from" must not displace the header above it.
         rival = score[0] == best[0] > Fit.NONE
         if (score >= best and filled > widest) if rival else score > best:

@@ -16,6 +16,8 @@ from .numbers import NumberError, read_numbers
 if TYPE_CHECKING:
     from .reader import Reader
 
+NO_RESULT = "the formula has no saved result; open the workbook and save it again"
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -34,18 +36,16 @@ class Table:
         self.headings = grid.row(header)
         if not len(self):
             raise InputError(f"{grid.place(header)}: there are no rows below the header")
+        if UNCALCULATED in self.headings:
+            column = self.headings.index(UNCALCULATED)
+            raise InputError(f"{grid.place(header)}, column {column + 1}: {NO_RESULT}")
         if header:
             self.note(f"the header is {grid.line(header)}; what stands above it is skipped")
         if grid.delimiter:
             self._check_widths()
         else:
             self.headings += [""] * (int(self.widths.max()) - len(self.headings))
-        unwanted = {headings.key(heading) for heading in reader.ignore}
-        self.waived = {
-            column
-            for column, heading in enumerate(self.headings if unwanted else ())
-            if headings.key(heading) in unwanted
-        }
+        self.waived = {column for heading in reader.ignore for column in self._headed(heading)}
         self.columns = self._assign_roles()
 
     def __len__(self) -> int:
@@ -170,7 +170,8 @@ class Table:
         if any(label in self.grid.texts(self.cells(column)[:last]) for column in labels):
             return  # Other rows use it as a name.
         values = self.numbers(summed, summed)
-        sums = np.nansum(values[:last], axis=0)
+        with np.errstate(all="ignore"):
+            sums = np.nansum(values[:last], axis=0)
         # What a sheet shows is rounded, and so is its sum.
         if (np.isclose(values[last], sums, rtol=0.01, atol=0) & (sums != 0)).any():
             self.note(f"{self.line(last)} is skipped: it holds the totals of the rows above")
@@ -180,13 +181,18 @@ class Table:
                 f"{self.line(last)} is read as data: {show(label)} is not the sum of the rest"
             )
 
+    def _headed(self, heading: str) -> list[int]:
+        """The columns with exactly this heading, or else with any spelling of it."""
+        exact = [at for at, text in enumerate(self.headings) if text == heading]
+        key = headings.key(heading)
+        return exact or [at for at, text in enumerate(self.headings) if headings.key(text) == key]
+
     def _require_calculated(self, cells: Int32s, columns: Sequence[int]) -> None:
         if self.grid.typed is not None and UNCALCULATED in (
             texts := self.grid.texts(cells.ravel())
         ):
             row, at = divmod(texts.index(UNCALCULATED), len(columns))
-            cause = "the formula has no saved result; open the workbook and save it again"
-            raise self.error(row, columns[at], cause)
+            raise self.error(row, columns[at], NO_RESULT)
 
     def _check_widths(self) -> None:
         """A stray delimiter shifts the rest of its row, so a long row is never read."""
