@@ -9,16 +9,16 @@ import sys
 from collections.abc import Sequence
 
 from .arguments import build_parser
-from .errors import Exit
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and give its exit code."""
     parser = build_parser()
     if not (sys.argv[1:] if arguments is None else arguments):
-        parser.print_help(sys.stderr)
-        return Exit.BAD_INPUT
+        parser.exit(2, parser.format_help())
     options = parser.parse_args(arguments)
+    from .errors import Exit
+
     try:
         from .command import execute
 

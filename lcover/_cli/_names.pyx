@@ -31,12 +31,19 @@ cdef struct Run:
     int32_t depth  # its names agree on this many bytes
 
 
-cdef inline uint64_t key_of(const uint8_t *name, int32_t left) noexcept nogil:
-    cdef uint64_t key = <uint64_t>min(left, 127) << 56
-    cdef int at
-    for at in range(min(left, STRIDE)):
-        key |= <uint64_t>name[at] << (48 - 8 * at)
-    return key << 1 | (left > STRIDE)
+cdef inline uint64_t key_of(const uint8_t *name, int32_t left, int64_t readable) noexcept nogil:
+    cdef uint64_t text = 0
+    cdef int at, size = min(left, STRIDE)
+    if readable >= 8:
+        # Compilers make one load of this, with no branch on the length.
+        text = (<uint64_t>name[0] << 56 | <uint64_t>name[1] << 48 | <uint64_t>name[2] << 40
+                | <uint64_t>name[3] << 32 | <uint64_t>name[4] << 24 | <uint64_t>name[5] << 16
+                | <uint64_t>name[6] << 8 | name[7])
+        text &= ~(~<uint64_t>0 >> 8 * size)
+    else:
+        for at in range(size):
+            text |= <uint64_t>name[at] << (56 - 8 * at)
+    return <uint64_t>min(left, 127) << 57 | text >> 7 | (left > STRIDE)
 
 
 cdef void insertion_sort(Entry *entries, int32_t count) noexcept nogil:
@@ -120,6 +127,7 @@ def rank(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1] 
     cdef Entry *entries = <Entry *>&entry_memory[0]
     cdef const uint8_t *base = &text[0] if len(text) else <const uint8_t *>b""
     cdef Watch watch = Watch()
+    cdef int64_t size = len(text)
     cdef Run run
     cdef int32_t waiting = 1, distinct = 0, at, cell, start
     with nogil:
@@ -132,7 +140,7 @@ def rank(const uint8_t[::1] text, const int32_t[::1] bounds, const int32_t[::1] 
             for at in range(run.start, run.stop):
                 cell = cells[entries[at].position]
                 start = bounds[cell] + run.depth
-                entries[at].key = key_of(base + start, bounds[cell + 1] - start)
+                entries[at].key = key_of(base + start, bounds[cell + 1] - start, size - start)
                 tick(watch, 4)
             if run.stop - run.start <= FEW:
                 insertion_sort(entries + run.start, run.stop - run.start)

@@ -74,13 +74,18 @@ def encoding(name: str) -> str:
     return name
 
 
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    # As wide as the samples. Asking the terminal would import shutil and three compressors.
+    return argparse.RawDescriptionHelpFormatter(prog, width=80)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lcover",
         description="Least-cost plans, proved optimal, from a CSV file or an .xlsx workbook.",
         epilog=f"sample plan.csv, for lcover solve plan.csv:\n{PLAN}\n"
         f"lcover COMMAND --help shows that command's file.\n\n{EXIT_CODES}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_formatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"lcover {__version__}")
@@ -93,7 +98,7 @@ def build_parser() -> argparse.ArgumentParser:
             usage=f"lcover {name} FILE{' -k K' * (name in ('sources', 'augment'))} [options]",
             description=f"{purpose.capitalize()}.\n{detail}",
             epilog=f"{samples}\n{EXIT_CODES}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_formatter,
             allow_abbrev=False,
         )
         _add_shared(added)

@@ -51,7 +51,7 @@ class Grid:
         return f"{self.name}, {self.line(row)}"
 
     def filled(self, cells: Int32s) -> Array:
-        holds: Array = self.bounds[1:][cells] > self.bounds[cells]
+        holds: Array = self.bounds[1:].take(cells) > self.bounds.take(cells)
         return holds
 
     def rank(self, cells: Int32s) -> tuple[Int32s, Int32s]:

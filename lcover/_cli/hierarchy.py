@@ -7,13 +7,14 @@ import numpy as np
 import lcover
 
 from .._labels import Labels, show
-from .._types import Int32s
-from . import progress
+from .._types import Floats, Int32s
+from . import background, progress
 from .answer import Answer, Columns, largest
+from .errors import InputError
 from .grid import Names
 from .headings import SUPPLY_LIMITS, Layout
 from .naming import did_you_mean, require_distinct
-from .prices import COST_ROLES, or_else, read_prices
+from .prices import COST_ROLES, Prices, or_else, read_prices
 from .reader import Reader
 from .table import Table, counted
 
@@ -33,14 +34,18 @@ def run(options: Namespace, reader: Reader) -> Answer:
     table = reader.read(options.file, LAYOUT, options.sheet)
     table.set_aside(table.unread())
     table.drop_total(["name", "parent"], table.numeric_columns())
-    numbers = table.numbers_by_role()
-    prices = read_prices(table, numbers)
-    table.require(numbers["demand"] != np.inf, "demand", "a demand must be finite")
-    names = table.grid.names(table.names("name"))
-    # Sets are numbered by name, so that ties fall the same way in any row order.
-    rows, parent = _link(table, names)
+    priced = background.start(lambda: _read_amounts(table))
+    try:
+        names = table.grid.names(table.names("name"))
+        # Sets are numbered by name, so that ties fall the same way in any row order.
+        rows, parent = _link(table, names)
+    except InputError:
+        priced()  # A row of units or of notes is better explained by its numbers.
+        raise
+    demand, prices = priced()
     home = np.flatnonzero(prices.priced[rows]).astype(np.int32)
     suppliers = rows[home]
+    in_order = background.start(lambda: (demand[rows], prices.cost(suppliers)))
     try:
         family = lcover.Family._from_arrays(
             parent,
@@ -48,10 +53,7 @@ def run(options: Namespace, reader: Reader) -> Answer:
             Labels("set", names.take(rows)),
             Labels("element", names.take(suppliers)),
         )
-        demand = or_else(numbers["demand"], 0)[rows]
-        solution = lcover.solve(
-            family, demand, prices.cost(suppliers), progress=progress.on_terminal()
-        )
+        solution = lcover.solve(family, *in_order(), progress=progress.on_terminal())
     except lcover.NotLaminarError as error:
         raise _cycle(table, names, str(error.sets[0])) from None
     except lcover.InfeasibleError as error:
@@ -84,6 +86,12 @@ def run(options: Namespace, reader: Reader) -> Answer:
         plan=plan,
         plot=lambda: solution.plot(),
     )
+
+
+def _read_amounts(table: Table) -> tuple[Floats, Prices]:
+    numbers = table.numbers_by_role()
+    table.require(numbers["demand"] != np.inf, "demand", "a demand must be finite")
+    return or_else(numbers["demand"], 0), read_prices(table, numbers)
 
 
 def _link(table: Table, names: Names) -> tuple[Int32s, Int32s]:
