@@ -96,7 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
             name,
             help=purpose,
             usage=f"lcover {name} FILE{' -k K' * (name in ('sources', 'augment'))} [options]",
-            description=f"{purpose.capitalize()}.\n{detail}",
+            description=f"{purpose[0].upper()}{purpose[1:]}.\n{detail}",
             epilog=f"{samples}\n{EXIT_CODES}",
             formatter_class=_formatter,
             allow_abbrev=False,
