@@ -22,7 +22,7 @@ from ._envelope cimport (
     open_envelopes,
     start_run,
 )
-from ._tree cimport MOST_OPEN, Tree, prefetch
+from ._tree cimport AHEAD, MOST_OPEN, Tree, prefetch
 from ._watch cimport Watch, tick
 
 import numpy as np
@@ -33,9 +33,6 @@ cdef extern from "_sweep.h" nogil:
     double raise_vectors(double* value, const double* slope, int64_t count, double extra)
     int64_t lower_plain(double* value, int64_t count, double least, double share)
     int64_t lower_vectors(double* value, int64_t count, double least, double share)
-
-cdef enum:
-    AHEAD = 24  # how early to fetch from arrays in the caller's order
 
 
 cdef class Cover:

@@ -16,6 +16,14 @@ cdef double TRACE = 1e-30
 ctypedef double (*native_function)(int64_t, double) noexcept nogil
 
 
+# On its own, because a function with a Python variable takes the GIL at every return.
+cdef int refuse(
+    Curve curve, int32_t element, Point low, Point middle, Point high
+) except -1 with gil:
+    points = [(low.load, low.cost), (middle.load, middle.cost), (high.load, high.cost)]
+    raise _evidence.not_concave(curve.elements, element, points)
+
+
 cdef class Curve:
     def __init__(self, elements=None, double baseline=0):
         """A curve with `elements` to name is a caller's. `baseline` was taken off its values."""
@@ -23,7 +31,7 @@ cdef class Curve:
         self.trusted = elements is None
         self.noise = 1e-14 if self.trusted else _evidence.NOISE
         self.floor = 0 if self.trusted else _evidence.FLOOR + self.noise * baseline
-        self.work = 8 if self.trusted else 2048
+        self.work = 8 if self.trusted else 512
 
     cdef double at(self, int32_t element, double load) except -1 nogil:
         """The cost at a positive load: not negative, and infinite if unavailable."""
@@ -63,9 +71,7 @@ cdef class Curve:
             middle.cost >= max(chord, low.cost) * keep - self.floor
             and high.cost >= middle.cost * keep - self.floor
         ):
-            with gil:
-                points = [(low.load, low.cost), (middle.load, middle.cost), (high.load, high.cost)]
-                raise _evidence.not_concave(self.elements, element, points)
+            refuse(self, element, low, middle, high)
         return 0
 
     cdef int rule_out_capacity(self, int32_t element, double load) except -1 nogil:
@@ -196,14 +202,18 @@ cdef class PythonCurve(Curve):
     cdef double at(self, int32_t element, double load) except -1 nogil:
         cdef double cost
         with gil:
-            self.calls += 1
-            result = self.function(element if self.keys is None else self.keys[element], load)
-            if not (isinstance(result, float) and <double>result >= 0):
-                result = _evidence.element_cost(result, self.elements, element, load)
-            cost = result
+            cost = self.ask(element, load)
         if cost == INFINITY:
             self.rule_out_capacity(element, load)
         return cost
+
+    @cython.final
+    cdef double ask(self, int32_t element, double load) except -1:
+        self.calls += 1
+        cost = self.function(element if self.keys is None else self.keys[element], load)
+        if isinstance(cost, float) and <double>cost >= 0:
+            return cost
+        return _evidence.element_cost(cost, self.elements, element, load)
 
 
 @cython.final

@@ -74,13 +74,14 @@ cdef class Run:
 
     cdef int climb(self) except -1 nogil:
         cdef Subtree stack[MOST_OPEN]
-        cdef Subtree* top = stack
-        cdef int32_t n = self.tree.n_sets, p, slot
-        top.owner = -1
+        cdef Subtree* top
+        cdef int32_t n = self.tree.n_sets, p, slot, depth = 0
+        stack[0].owner = -1
         for p in range(n):
-            if top.owner != p:
-                top += 1
-                top[0] = Subtree(p, 0, self.count, INFINITY, 0, 0, 0)
+            if stack[depth].owner != p:
+                depth += 1
+                stack[depth] = Subtree(p, 0, self.count, INFINITY, 0, 0, 0)
+            top = &stack[depth]
             if self.cover.reach[p] > 0:
                 for slot in range(self.tree.own[p], self.tree.own[p + 1]):
                     if self.enter(top, slot, self.cover.reach[p]):
@@ -89,12 +90,11 @@ cdef class Run:
                 return 0
             top.owner = self.tree.up[p]
             if top.owner == n:
-                top = stack
-                self.count = self.pool.used = self.pool.vacant = 0
-            elif (top - 1).owner == top.owner:
-                top -= 1
-                top.rate = min(top.rate, top[1].rate)
-                join(&self.pool, &top.asleep, top[1].asleep)
+                depth = self.count = self.pool.used = self.pool.vacant = 0
+            elif stack[depth - 1].owner == top.owner:
+                depth -= 1
+                stack[depth].rate = min(stack[depth].rate, top.rate)
+                join(&self.pool, &stack[depth].asleep, top.asleep)
             self.cover.done = p + 1
             self.watch.done = <double>p / n
             if tick(self.watch, 8):
@@ -189,7 +189,7 @@ cdef class Run:
         cdef int64_t best = self.choose(top, self.cover.extra[p]), i, kept = top.base
         if best == self.count:
             return 1
-        cdef Chord winner = self.awake[best]
+        cdef Chord* winner = &self.awake[best]
         cdef Chord* chord
         cdef double share = max(winner.value, 0.0), reach = self.cover.reach[self.tree.up[p]]
         self.cover.shares[self.tree.set_at[p]] = share
@@ -202,24 +202,29 @@ cdef class Run:
         if top.paid > 1000 * top.noise:
             top.load = top.paid = top.noise = 0
 
+        cdef int32_t element = winner.element
+        cdef double load = winner.load
         for i in range(top.base, self.count):
             chord = &self.awake[i]
-            if i == best or hopeless(chord.value - share, chord, top.rate, reach):
+            if i == best:
+                best = kept
+            elif hopeless(chord.value - share, chord, top.rate, reach):
                 continue
-            if self.curve.outruns(chord.element, chord.load, winner.element, winner.load):
+            elif self.curve.outruns(chord.element, chord.load, element, load):
                 continue
-            chord.paid += share
-            self.awake[kept] = chord[0]
+            if kept < i:
+                self.awake[kept] = chord[0]
+            self.awake[kept].paid += share
             kept += 1
+        self.count = kept
         shift(&self.pool, top.asleep, 0, share)
         if kept - top.base > MOST_AWAKE:
-            while kept > top.base:
-                kept -= 1
-                put(&self.pool, &top.asleep, &self.awake[kept])
-                tick(self.watch, 64)
-        winner.paid += share
-        self.awake[kept] = winner
-        self.count = kept + 1
+            for i in range(top.base, kept):
+                if i != best:
+                    put(&self.pool, &top.asleep, &self.awake[i])
+                    tick(self.watch, 64)
+            self.awake[top.base] = self.awake[best]
+            self.count = top.base + 1
         return 0
 
 

@@ -36,7 +36,7 @@ def draw(
     edges = np.append(starts, len(periods))
     widths = np.diff(edges)
     ordered, demand, stock = (np.add.reduceat(y, starts) / widths for y in (ordered, demand, stock))
-    ax.bar(starts + widths / 2, ordered, 0.7 * widths, color=SUPPLY, label="order")
+    ax.bar(starts + widths / 2, ordered, 0.5 * widths, color=SUPPLY, label="order")
     ax.stairs(stock, edges, fill=True, color=ACCENT, alpha=0.3, zorder=0, label="closing stock")
     ax.stairs(demand, edges, baseline=None, color=INK, linewidth=1.5, zorder=3, label="demand")
 

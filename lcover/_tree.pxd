@@ -16,6 +16,7 @@ cdef class Tree:
 
 cdef enum:
     MOST_OPEN = 40  # open subtrees: log2 of the most sets, and a margin
+    AHEAD = 24      # how many steps early to fetch what is scattered in memory
 
 
 cdef extern from *:

@@ -16,9 +16,9 @@ class Crossing(Exception):
 
 
 cdef struct Subtree:
-    int32_t size          # sets in it
+    int32_t size          # sets in it; once placed, the next free place for a smaller child
     int32_t largest       # its largest child
-    int32_t largest_size
+    int32_t largest_size  # once placed, the set's own place
     int32_t start         # its first place
 
 
@@ -26,40 +26,24 @@ cdef class Tree:
     """A forest in post-order. `parent` and `home` must hold -1 or the number of a set."""
 
     def __init__(self, const int32_t[::1] parent, const int32_t[::1] home):
-        cdef int32_t n = parent.shape[0], p, v, slot = 0, count
+        cdef int32_t n = parent.shape[0], p
         cdef Watch watch = Watch()
-        cdef int32_t[::1] place = _places(parent, watch)
-        cdef int32_t[::1] set_at = np.empty(n, np.int32)
-        cdef int32_t[::1] up = np.empty(n, np.int32)
-        cdef int32_t[::1] own = np.zeros(n + 1, np.int32)
-        cdef int32_t[::1] first = np.empty(n + 1, np.int32)
-        cdef int32_t[::1] element_at = np.empty(home.shape[0], np.int32)
+        cdef bint one_each = home.shape[0] == n
+        self.n_sets, self.n_elements = n, home.shape[0]
+        self.set_at, self.up = _post_order(parent, watch)
         with nogil:
-            for v in range(n):
-                set_at[place[v]] = v
-                up[place[v]] = place[parent[v]] if parent[v] >= 0 else n
-                tick(watch, 2)
-            for v in range(home.shape[0]):
-                if home[v] >= 0:
-                    own[place[home[v]] + 1] += 1
-                tick(watch, 1)
+            for p in range(min(n, home.shape[0])):
+                one_each &= home[p] == p
+        if one_each:
+            self.own, self.element_at = np.arange(n + 1, dtype=np.int32), self.set_at
+        else:
+            self.own, self.element_at = _slots(self.set_at, home, watch)
+        self.n_slots = self.own[n]
+        cdef int32_t[::1] first = np.array(self.own)
+        with nogil:
             for p in range(n):
-                count = own[p + 1]
-                own[p + 1] = first[p] = slot
-                slot += count
-            # Filling p's slots moves own[p + 1] from their start to their end.
-            for v in range(home.shape[0]):
-                if home[v] >= 0:
-                    p = place[home[v]] + 1
-                    element_at[own[p]] = v
-                    own[p] += 1
-                tick(watch, 2)
-            first[n] = 0
-            for p in range(n):
-                first[up[p]] = min(first[up[p]], first[p])
-        self.n_sets, self.n_slots, self.n_elements = n, slot, home.shape[0]
-        self.set_at, self.element_at = set_at, element_at[:slot]
-        self.up, self.own, self.first = up, own, first
+                first[self.up[p]] = min(first[self.up[p]], first[p])
+        self.first = first
 
     def totals(self, const double[::1] x):
         """The sum of x over each set, in the caller's order."""
@@ -78,44 +62,73 @@ cdef class Tree:
         return result
 
 
-cdef _places(const int32_t[::1] parent, Watch watch):
-    """Each set's place in a post-order that takes the largest child first."""
-    cdef int32_t n = parent.shape[0], i, child, above, next_root = 0
+cdef _post_order(const int32_t[::1] parent, Watch watch):
+    """(set_at, up) for a post-order that takes the largest child first."""
+    cdef int32_t n = parent.shape[0], i, child, place
     cdef int32_t[::1] rising = _children_first(parent, watch)
-    cdef int32_t[::1] place = np.empty(n, np.int32)
-    cdef int32_t[:, ::1] memory = np.zeros((n + 1, 4), np.int32)
-    cdef Subtree* subtrees = <Subtree*>&memory[0, 0]
+    cdef int32_t[::1] above_place = np.empty(n, np.int32)
+    pair_array = np.empty((n, 2), np.int32)  # side by side: one cache miss serves both
+    cdef int32_t[:, ::1] pairs = pair_array, memory = np.zeros((n + 1, 4), np.int32)
+    cdef Subtree* subtrees = <Subtree*>&memory[0, 0] + 1  # -1 is above the roots
     cdef Subtree* node
     cdef Subtree* outer
-    cdef bint larger
+    cdef int32_t larger
     with nogil:
         for i in range(n):
+            if i + AHEAD < n:
+                prefetch(subtrees + parent[rising[i + AHEAD]])
             child = rising[i]
-            node = &subtrees[child]
+            node, outer = subtrees + child, subtrees + parent[child]
             node.size += 1
-            if parent[child] >= 0:
-                outer = &subtrees[parent[child]]
-                outer.size += node.size
-                larger = node.size > outer.largest_size
-                outer.largest = child if larger else outer.largest
-                outer.largest_size = max(node.size, outer.largest_size)
+            outer.size += node.size
+            # Arithmetic, here and below, since branches on this would be coin tosses.
+            larger = node.size > outer.largest_size
+            outer.largest += larger * (child - outer.largest)
+            outer.largest_size = max(node.size, outer.largest_size)
             tick(watch, 2)
-        # From here on, `size` is the next free place for a child that is not the largest.
+        (subtrees - 1)[0] = Subtree(0, -1, n, 0)
         for i in range(n - 1, -1, -1):
+            if i >= AHEAD:
+                prefetch(subtrees + parent[rising[i - AHEAD]])
             child = rising[i]
-            node, above = &subtrees[child], parent[child]
-            if above < 0:
-                node.start = next_root
-                next_root += node.size
-            else:
-                outer = &subtrees[above]
-                larger = outer.largest == child
-                node.start = outer.start if larger else outer.size
-                outer.size += 0 if larger else node.size
-            place[child] = node.start + node.size - 1
-            node.size = node.start + node.largest_size
+            node, outer = subtrees + child, subtrees + parent[child]
+            larger = outer.largest == child
+            node.start = outer.size + larger * (outer.start - outer.size)
+            outer.size += (1 - larger) * node.size
+            place = node.start + node.size - 1
+            node.size, node.largest_size = node.start + node.largest_size, place
+            above_place[child] = outer.largest_size
             tick(watch, 2)
-    return place
+        for child in range(n):
+            if child + AHEAD < n:
+                prefetch(&pairs[subtrees[child + AHEAD].largest_size, 0])
+            place = subtrees[child].largest_size
+            pairs[place, 0], pairs[place, 1] = child, above_place[child]
+            tick(watch, 2)
+    return pair_array[:, 0].copy(), pair_array[:, 1].copy()
+
+
+cdef _slots(const int32_t[::1] set_at, const int32_t[::1] home, Watch watch):
+    """(own, element_at): the elements sorted by the place of their home."""
+    cdef int32_t n = set_at.shape[0], p, v, count
+    cdef int32_t[::1] own = np.zeros(n + 1, np.int32)
+    cdef int32_t[::1] next_slot = np.zeros(n, np.int32)
+    cdef int32_t[::1] element_at = np.empty(home.shape[0], np.int32)
+    with nogil:
+        for v in range(home.shape[0]):
+            if home[v] >= 0:
+                next_slot[home[v]] += 1
+            tick(watch, 2)
+        for p in range(n):
+            count, next_slot[set_at[p]] = next_slot[set_at[p]], own[p]
+            own[p + 1] = own[p] + count
+            tick(watch, 2)
+        for v in range(home.shape[0]):
+            if home[v] >= 0:
+                element_at[next_slot[home[v]]] = v
+                next_slot[home[v]] += 1
+            tick(watch, 2)
+    return own, element_at[:own[n]]
 
 
 cdef _children_first(const int32_t[::1] parent, Watch watch):
