@@ -190,6 +190,13 @@ def test_packed_files_are_held_to_the_limit(monkeypatch):
         assert "larger than the limit of 512 KiB" in refused("solve", content)
 
 
+def test_a_file_that_is_packed_too_well_is_refused_early():
+    member = gzip.compress(b"\n" * 2**24)
+    workbook = with_sheet_xml(as_workbook(rows_of(PLAN)), lambda xml: xml + b"\n" * 2**26)
+    for content in (member * 1000, workbook):
+        assert "the limit of 250 times its own size" in refused("solve", content)
+
+
 def test_standard_input_is_held_to_the_limit(monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 2**10)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(PLAN.encode() * 20)))

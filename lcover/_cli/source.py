@@ -40,6 +40,17 @@ def too_large(name: str, how: str = "is") -> InputError:
     )
 
 
+def check_unpacked(name: str, size: int, packed: int) -> None:
+    """Refuse ``size`` bytes that came out of ``packed`` bytes, if that is past a limit."""
+    if size > limits.FILE_BYTES:
+        raise too_large(name, "unpacks to a file")
+    if size > max(limits.FREELY_PACKED_BYTES, limits.PACKING_RATIO * packed):
+        raise InputError(
+            f"{name}: unpacks to more than {limits.in_units(limits.FREELY_PACKED_BYTES)}, and to"
+            f" more than the limit of {limits.PACKING_RATIO} times its own size"
+        )
+
+
 def read_bytes(path: str) -> bytes:
     name = display_name(path)
     try:
@@ -58,22 +69,24 @@ def _read_stored(path: str, name: str) -> bytes:
     if path == "-":
         if sys.stdin is None:
             raise InputError(f"{name}: is closed")
-        return _drain(sys.stdin.buffer, name, "is")
+        return _drain(sys.stdin.buffer, name)
     with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         if size > limits.FILE_BYTES:
             raise too_large(name)
-        return file.read() if size else _drain(file, name, "is")
+        return file.read() if size else _drain(file, name)
 
 
-def _drain(stream: Stream, name: str, how: str) -> bytes:
-    """All of a stream whose length is not known."""
+def _drain(stream: Stream, name: str, packed: io.BytesIO | None = None) -> bytes:
+    """All of a stream whose length is not known, and which may be unpacking ``packed``."""
     kept = io.BytesIO()
     with progress.bar("reading", "B") as advance:
         while chunk := stream.read(CHUNK):
             advance(kept.write(chunk))
-            if kept.tell() > limits.FILE_BYTES:
-                raise too_large(name, how)
+            if packed is not None:
+                check_unpacked(name, kept.tell(), packed.tell())
+            elif kept.tell() > limits.FILE_BYTES:
+                raise too_large(name)
     return kept.getvalue()
 
 
@@ -85,7 +98,8 @@ def _gunzip(data: bytes, name: str) -> bytes:
     stated = int.from_bytes(data[-4:], "little")
     if limits.FILE_BYTES < stated <= 1032 * len(data):
         raise too_large(name, "is cut short, or unpacks to a file")
+    packed = io.BytesIO(data)
     try:
-        return _drain(gzip.GzipFile(fileobj=io.BytesIO(data)), name, "unpacks to a file")
+        return _drain(gzip.GzipFile(fileobj=packed), name, packed)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: the gzip file is damaged: {error}") from None

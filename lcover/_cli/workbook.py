@@ -16,7 +16,7 @@ from . import limits, progress
 from .encoding import compose
 from .errors import InputError, SetupError
 from .grid import DEEPEST, UNCALCULATED, Grid, pack
-from .source import CHUNK, too_large
+from .source import CHUNK, check_unpacked, too_large
 
 LAST_ROW = 2**20  # of any sheet, by the format's own rule
 MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -29,8 +29,7 @@ class Workbook:
         self.name = name
         with self._reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile stops each member at its stated size, so the statement can be trusted.
-            if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-                raise too_large(name, "unpacks to a workbook")
+            check_unpacked(name, sum(member.file_size for member in archive.infolist()), len(data))
             if not any(member.startswith("xl/") for member in archive.namelist()):
                 raise InputError(f"{name}: is a zip file, but not .xlsx; save it as CSV or .xlsx")
         self._formulas = self._load(data_only=False)
