@@ -11,6 +11,7 @@ import pytest
 from instances import instance
 
 import lcover
+from lcover._cli import main
 
 ROWS = 10**6
 # What the installed `lcover` script holds.
@@ -79,21 +80,24 @@ def test_solve_against_read_csv(style, flags, case, plan, timed, baseline, repor
     report(f"`lcover solve`, 10^6 rows, {case}", ours / peer, "x read_csv", at_most=4, note=note)
 
 
-def test_solve_grows_linearly(plan, timed, baseline, report):
-    start, small, large = (plan(n) for n in (10, ROWS // 10, ROWS))
-    seconds = [baseline(lambda p=p: python(LCOVER, "solve", p), rounds=7) for p in (start, small)]
-    seconds.append(timed(lambda: python(LCOVER, "solve", large), rounds=3))
-    measured = [("time", seconds, "s")]
-    if sys.platform == "linux":
-        peaks = [int(python(WITH_PEAK, "solve", path)) / 1024 for path in (start, small, large)]
-        measured.append(("peak memory", peaks, "MiB"))
-    for what, (fixed, tenth, whole), unit in measured:
-        note = (
-            f"{tenth:.3g} and {whole:.3g} {unit}; {(whole - fixed) / (tenth - fixed):.1f} times"
-            f" without the {fixed:.3g} {unit} of start-up"
-        )
-        case = f"`lcover solve`, {what} from 10^5 to 10^6 rows"
-        report(case, whole / tenth, "times", at_most=10, note=note)
+def test_time_grows_linearly(plan, timed, baseline, report):
+    small, large = str(plan(ROWS // 10)), str(plan(ROWS))
+    tenth = baseline(lambda: python(LCOVER, "solve", small))
+    whole = timed(lambda: python(LCOVER, "solve", large), rounds=3)
+    bare = [baseline(lambda p=path: main(["solve", p]), rounds=3) for path in (small, large)]
+    note = f"{tenth:.2f} and {whole:.2f} s; {bare[1] / bare[0]:.1f} times without start-up"
+    case = "`lcover solve`, time from 10^5 to 10^6 rows"
+    report(case, whole / tenth, "times", at_most=10, note=note)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_memory_grows_linearly(plan, report):
+    sizes = (10, ROWS // 10, ROWS)
+    start, tenth, whole = (int(python(WITH_PEAK, "solve", plan(n))) / 1024 for n in sizes)
+    growth = (whole - start) / (tenth - start)
+    note = f"{tenth:.0f} and {whole:.0f} MiB; {growth:.1f} times without start-up"
+    case = "`lcover solve`, peak memory from 10^5 to 10^6 rows"
+    report(case, whole / tenth, "times", at_most=10, note=note)
 
 
 @pytest.mark.parametrize(
