@@ -1,6 +1,5 @@
 """The benchmark shapes, and the unit U in which their times are stated."""
 
-import functools
 import timeit
 from types import SimpleNamespace
 
@@ -9,11 +8,10 @@ import numpy as np
 SHAPES = ["chain", "random", "binary", "wide", "deep"]
 
 
-@functools.cache
 def unit_u(n):
-    """Seconds for a stable argsort of n random doubles."""
+    """Seconds for a stable argsort of n random doubles. Timed afresh, as machines drift."""
     keys = np.random.default_rng(0).random(n)
-    return min(timeit.repeat(lambda: np.argsort(keys, kind="stable"), number=1, repeat=3))
+    return min(timeit.repeat(lambda: np.argsort(keys, kind="stable"), number=1, repeat=5))
 
 
 def parents(shape, n, rng):

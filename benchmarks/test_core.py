@@ -35,8 +35,9 @@ def solver(case, family=None, **options):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_solve(shape, timed, report):
     seconds = timed(solver(instance(shape, MILLION)), rounds=9)
-    note = f"{seconds * 1e3:.0f} ms; U is {unit_u(MILLION) * 1e3:.0f} ms"
-    report(f"`solve`, 10^6, {shape}", seconds / unit_u(MILLION), "U", at_most=0.6, note=note)
+    unit = unit_u(MILLION)
+    note = f"{seconds * 1e3:.0f} ms; U is {unit * 1e3:.0f} ms"
+    report(f"`solve`, 10^6, {shape}", seconds / unit, "U", at_most=0.6, note=note)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -42,10 +42,13 @@ cdef class Cover:
         cdef double need, below, total, part
         cdef Watch watch = Watch()
         cdef const int32_t[::1] up = tree.up, set_at = tree.set_at
-        cdef double[::1] extra = np.zeros(n + 1), reach = np.zeros(n + 1)
-        self.tree, self.extra, self.reach = tree, extra, reach
-        self.winner = np.full(n + 1, -1, np.int32)
-        self.shares = np.zeros(n)
+        # One block: large ones get huge pages, and page faults are a good part of a solve.
+        cdef Py_ssize_t size = n + 1
+        block = np.zeros(2 * size + (size + 1) // 2)
+        cdef double[::1] extra = block[:size], reach = block[size:2 * size]
+        self.tree, self.extra, self.reach, self.shares = tree, extra, reach, np.zeros(n)
+        self.winner = block[2 * size:].view(np.int32)[:size]
+        np.asarray(self.winner).fill(-1)
         with nogil:
             # Until a set's turn, `extra` sums its children and `reach` that sum's rounding.
             for p in range(n):
@@ -86,8 +89,8 @@ cdef class Cover:
             for p in range(tree.n_sets - 1, -1, -1):
                 if p >= AHEAD:
                     prefetch(&servers[set_at[p - AHEAD]])
-                if own[p] >= AHEAD:
-                    prefetch(&x[element_at[own[p] - AHEAD]])
+                    if winner[p - AHEAD] >= 0:
+                        prefetch(&x[element_at[winner[p - AHEAD]]])
                 slot = winner[up[p]]
                 inside = (first[p] <= slot) & (slot < own[p + 1])
                 slot = winner[p] + inside * (slot - winner[p])

@@ -22,9 +22,13 @@ def show(value: object) -> str:
     return text if len(text) <= 120 else text[:117] + "..."
 
 
+def is_instance(value: object, module: str, class_name: str) -> bool:
+    """`isinstance` that imports nothing: an object's module must be loaded already."""
+    return isinstance(value, getattr(sys.modules.get(module), class_name, ()))
+
+
 def is_pandas(value: object, class_name: str) -> bool:
-    """Whether this is a pandas object of that class, without importing pandas."""
-    return isinstance(value, getattr(sys.modules.get("pandas"), class_name, ()))
+    return is_instance(value, "pandas", class_name)
 
 
 def is_sparse(value: object) -> bool:
@@ -110,7 +114,7 @@ def as_floats(
     """Real numbers as contiguous float64. Text, None, complex and masked values are refused."""
     if isinstance(value, Set):
         raise LcoverError(f"{what} needs an order, which a {type(value).__name__} does not have")
-    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+    if is_instance(value, "numpy.ma", "MaskedArray") and value.mask.any():
         raise LcoverError(f"{what} is masked at position {np.flatnonzero(value.mask)[0]}")
     try:
         array = np.asarray(value)

@@ -1,10 +1,10 @@
 """Recognising pointers to C functions, and checking their signatures before any call."""
 
 import ctypes
-import sys
 from typing import Any
 
 from ._errors import LcoverError
+from ._labels import is_instance
 
 _INT64_NAMES = ["int64_t", "npy_int64", "long long"]
 _INT64_NAMES += ["long"] * (ctypes.sizeof(ctypes.c_long) == 8)
@@ -14,11 +14,11 @@ _SIGNATURES = {f"double({name},double)".replace(" ", "") for name in _INT64_NAME
 
 def pointer(function: Any) -> object:
     """The address or capsule of a native ``double(int64, double)``; None for anything else."""
-    if _is_instance(function, "scipy._lib._ccallback", "LowLevelCallable"):
+    if is_instance(function, "scipy._lib._ccallback", "LowLevelCallable"):
         if str(function.signature).replace(" ", "") not in _SIGNATURES:
             raise _wrong_signature(function.signature)
         return tuple.__getitem__(function, 0)
-    if _is_instance(function, "numba.core.ccallback", "CFunc"):
+    if is_instance(function, "numba.core.ccallback", "CFunc"):
         # Its ctypes twin leaves no trace of types that ctypes lacks, so read numba's own.
         if str(function._sig) != "(int64, float64) -> float64":
             raise _wrong_signature(function._sig)
@@ -35,10 +35,6 @@ def pointer(function: Any) -> object:
     if not address:
         raise LcoverError("f is a null pointer")
     return address
-
-
-def _is_instance(value: object, module: str, name: str) -> bool:
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def _wrong_signature(found: object) -> LcoverError:
