@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import LcoverError
+from ._numbering import all_distinct
 from ._types import Array, Floats, PerLabel
 
 
@@ -57,7 +58,7 @@ class Labels:
             names = names.tolist()
         labels = cls(noun, tuple(names))
         try:
-            if len(set(labels.names)) == len(labels):
+            if all_distinct(tuple(labels.names)):
                 return labels
         except TypeError as error:
             raise LcoverError(f"{noun} labels must be hashable: {error}") from None

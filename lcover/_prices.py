@@ -167,18 +167,14 @@ class _Whole:
 
     def __init__(self, elements: Labels, function: Callable[[Floats], Any]) -> None:
         self.elements, self.function, self.calls = elements, function, 0
+        self.at_zero = self(np.zeros(len(elements)))
+        if self.at_zero == math.inf:
+            raise LcoverError("the cost of the plan with every load 0 is inf: it must be finite")
 
     def __call__(self, x: Floats) -> float:
         self.calls += 1
         value = self.function(x.copy())
         return _evidence.cost_value(value, lambda: _evidence.at_plan(self.elements, x))
-
-    @cached_property
-    def at_zero(self) -> float:
-        value = self(np.zeros(len(self.elements)))
-        if value == math.inf:
-            raise LcoverError("the cost of the plan with every load 0 is inf: it must be finite")
-        return value
 
     def added_by(self, element: int, load: float) -> float:
         x = np.zeros(len(self.elements))

@@ -8,7 +8,8 @@ import numpy as np
 
 from ._errors import LcoverError, NotLaminarError
 from ._labels import Labels, as_floats, is_pandas, is_sparse, show
-from ._tree import Crossing, nest, number
+from ._numbering import number
+from ._tree import Crossing, nest
 from ._types import Array, Int32s
 
 Structure: TypeAlias = "tuple[Int32s, Int32s, Labels | None, Labels | None]"

@@ -210,19 +210,3 @@ cdef _largest_first(sizes):
             order[next_rank[size[i]]] = i
             next_rank[size[i]] += 1
     return order
-
-
-def number(tuple items):
-    """The distinct items in order of first appearance, and each item's position among them."""
-    cdef dict seen = {}
-    cdef Py_ssize_t i
-    cdef Watch watch = Watch()
-    result = np.empty(len(items), np.int32)
-    cdef int32_t[::1] positions = result
-    for i in range(len(items)):
-        position = seen.get(items[i])
-        if position is None:
-            position = seen[items[i]] = len(seen)
-        positions[i] = position
-        tick(watch, 16)
-    return list(seen), result

@@ -71,6 +71,16 @@ def test_paths_from_a_frame_and_a_mapping():
         assert family.members(("EU",)) == ["x", "y"]
 
 
+@given(st.lists(st.sampled_from([-1, -2, 0, 1, 1.0, True, "1", (1,), 2**61 - 1]), max_size=5))
+def test_repeats_are_found_as_comparing_every_pair_does(labels):
+    """-1 and -2 have one hash, as do 0 and 2**61 - 1."""
+    if any(a == b for a, b in itertools.combinations(labels, 2)):
+        with pytest.raises(LcoverError, match="is repeated"):
+            Family.from_sets([], labels)
+    else:
+        assert Family.from_sets([], labels).elements == tuple(labels)
+
+
 def test_element_order():
     assert Family.from_sets([["b", "a"], ["c"]]).elements == ("a", "b", "c")
     assert Family.from_sets([["b", 2], [1]]).elements == ("b", 2, 1)
