@@ -30,11 +30,15 @@ extensions = [
     )
     for source in sorted(Path("lcover").rglob("*.pyx"))
 ]
+# Cython's support code for memoryviews, compiled once instead of in every extension.
+SHARED = "lcover._cyutility"
+extensions.append(Extension(SHARED, [], extra_compile_args=compile_args, extra_link_args=link_args))
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/sanitize-c" if SANITIZE else "build/c",
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,

@@ -148,7 +148,8 @@ class BlockPrices(Prices):
 
     def total(self, x: Floats) -> float:
         homes = np.unique(self.family._home[x > 0])
-        return sum((self.block_cost(home, x) for home in homes[homes >= 0].tolist()), 0.0)
+        costs = [self.block_cost(home, x) for home in homes[homes >= 0].tolist()]
+        return sum(costs, 0.0)
 
     def block_cost(self, position: int, x: Floats) -> float:
         own = self.own_elements(position)

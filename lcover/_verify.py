@@ -161,7 +161,8 @@ def _enumerate(family: Family, prices: Prices, audit: Audit) -> float | None:
         np.bincount(np.array(servers, np.intp), extra, family.n_elements).astype(np.float64)
         for servers in itertools.product(*choices)
     )
-    return min(map(prices.total, plans))
+    costs = [prices.total(x) for x in plans]  # `map` would swallow the caller's StopIteration
+    return min(costs)
 
 
 def _compared(report: Report, optimum: float) -> Report:

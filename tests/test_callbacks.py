@@ -20,7 +20,11 @@ SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_double)
 
 
 def total(curve):
-    return lambda x: sum(curve(t) for t in x if t) if np.count_nonzero(x) != 1 else curve(x.sum())
+    def whole(x):
+        costs = [curve(t) for t in x if t]
+        return costs[0] if len(costs) == 1 else sum(costs)
+
+    return whole
 
 
 FORMS = {
@@ -42,7 +46,13 @@ def run(request):
     form, way = request.param
     build = FORMS.get(form, lambda g: Oracle(total(g)))
     options = {"backend": "python"} if way == "python" else {"method": way}
-    return lambda g, family=FAMILY, demand=DEMAND: solve(family, demand, build(g), **options)
+
+    def solved(g, family=FAMILY, demand=DEMAND, verified=False):
+        solution = solve(family, demand, build(g), **options)
+        assert not verified or lcover.verify(family, demand, build(g), solution)
+        return solution
+
+    return solved
 
 
 @pytest.mark.parametrize("value", [math.nan, -1.0, None, [1.0, 2.0], np.ones(1), "3", 1j])
@@ -57,19 +67,21 @@ def test_any_real_number_will_do(run, kind):
 
 
 @pytest.mark.parametrize("error", [KeyError(1), OverflowError(0), StopIteration(), LcoverError()])
-@pytest.mark.parametrize("survived", [0, 4])
-def test_an_exception_arrives_unchanged(run, error, survived):
-    calls = []
+def test_an_exception_arrives_unchanged_from_any_call(run, error):
+    calls, fatal = [], math.inf
 
     def failing(t):
-        if len(calls) == survived:
+        if len(calls) == fatal:
             raise error
         calls.append(t)
         return math.sqrt(t)
 
-    with pytest.raises(type(error)) as caught:
-        run(failing)
-    assert caught.value is error
+    run(failing, verified=True)
+    for fatal in range(len(calls)):  # noqa: B007
+        calls.clear()
+        with pytest.raises(type(error)) as caught:
+            run(failing, verified=True)
+        assert caught.value is error
 
 
 def test_nothing_holds_the_function_after_an_exception(run):
