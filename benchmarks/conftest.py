@@ -2,6 +2,7 @@
 
 import time
 
+import numpy as np
 import pytest
 
 ROWS = []
@@ -30,6 +31,30 @@ def timed(benchmark):
     def measure(run, rounds=5):
         benchmark.pedantic(run, rounds=rounds)
         return benchmark.stats.stats.min
+
+    return measure
+
+
+@pytest.fixture
+def beside(benchmark):
+    """`beside(run, other, rounds=5)` gives the seconds of both. Turns cancel a drift in speed."""
+
+    def measure(run, other, rounds=5):
+        others = []
+        benchmark.pedantic(run, setup=lambda: others.append(best_time(other, 1)), rounds=rounds)
+        return benchmark.stats.stats.min, min(others)
+
+    return measure
+
+
+@pytest.fixture
+def in_u(beside):
+    """`in_u(run, n)` gives (ratio, note), where U is a stable argsort of n random doubles."""
+
+    def measure(run, n, rounds=7):
+        keys = np.random.default_rng(0).random(n)
+        seconds, unit = beside(run, lambda: np.argsort(keys, kind="stable"), rounds)
+        return seconds / unit, f"{seconds * 1e3:,.0f} ms"
 
     return measure
 

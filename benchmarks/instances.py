@@ -1,17 +1,10 @@
-"""The benchmark shapes, and the unit U in which their times are stated."""
+"""The benchmark shapes."""
 
-import timeit
 from types import SimpleNamespace
 
 import numpy as np
 
 SHAPES = ["chain", "random", "binary", "wide", "deep"]
-
-
-def unit_u(n):
-    """Seconds for a stable argsort of n random doubles. Timed afresh, as machines drift."""
-    keys = np.random.default_rng(0).random(n)
-    return min(timeit.repeat(lambda: np.argsort(keys, kind="stable"), number=1, repeat=5))
 
 
 def parents(shape, n, rng):

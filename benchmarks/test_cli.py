@@ -71,12 +71,11 @@ def plan(tmp_path_factory):
         ("numbered", [], "numbers as names"),
     ],
 )
-def test_solve_against_read_csv(style, flags, case, plan, timed, baseline, report, monkeypatch):
+def test_solve_against_read_csv(style, flags, case, plan, beside, report, monkeypatch):
     path = plan(ROWS, style)
     monkeypatch.chdir(path.parent)
-    peer = baseline(lambda: pd.read_csv(path), rounds=3)
-    ours = timed(lambda: python(LCOVER, "solve", path, *flags), rounds=3)
-    note = f"{ours:.2f} s as a process; read_csv {peer:.2f} s with pandas already imported"
+    ours, peer = beside(lambda: python(LCOVER, "solve", path, *flags), lambda: pd.read_csv(path))
+    note = f"{ours:.2f} s as a process; read_csv {peer:.2f} s"
     report(f"`lcover solve`, 10^6 rows, {case}", ours / peer, "x read_csv", at_most=4, note=note)
 
 
@@ -104,9 +103,7 @@ def test_memory_grows_linearly(plan, report):
     ("case", "arguments"),
     [("`import lcover`", ["import lcover"]), ("`lcover --help`", [LCOVER, "--help"])],
 )
-def test_start_up_against_numpy(case, arguments, timed, baseline, report):
-    before = baseline(lambda: python("import numpy"), rounds=10)
-    ours = timed(lambda: python(*arguments), rounds=20)
-    peer = min(before, baseline(lambda: python("import numpy"), rounds=10))
+def test_start_up_against_numpy(case, arguments, beside, report):
+    ours, peer = beside(lambda: python(*arguments), lambda: python("import numpy"), rounds=25)
     note = f"{ours * 1e3:.0f} ms against {peer * 1e3:.0f} ms"
     report(case, ours / peer, "x import numpy", at_most=1.3, note=note)

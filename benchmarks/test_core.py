@@ -9,7 +9,7 @@ import numpy as np
 import peers
 import pytest
 import world
-from instances import SHAPES, full_envelope, instance, unit_u
+from instances import SHAPES, full_envelope, instance
 
 from lcover import Family, FixedCharge, solve, verify
 
@@ -33,36 +33,35 @@ def solver(case, family=None, **options):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_solve(shape, timed, report):
-    seconds = timed(solver(instance(shape, MILLION)), rounds=9)
-    unit = unit_u(MILLION)
-    note = f"{seconds * 1e3:.0f} ms; U is {unit * 1e3:.0f} ms"
-    report(f"`solve`, 10^6, {shape}", seconds / unit, "U", at_most=0.6, note=note)
+def test_solve(shape, in_u, report):
+    ratio, note = in_u(solver(instance(shape, MILLION)), MILLION, rounds=15)
+    report(f"`solve`, 10^6, {shape}", ratio, "U", at_most=0.6, note=note)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_build_and_solve(shape, timed, report):
+def test_build_and_solve(shape, in_u, report):
     case = instance(shape, MILLION)
-    ratio = timed(lambda: solver(case)(), rounds=9) / unit_u(MILLION)
-    report(f"`from_parents` and `solve`, 10^6, {shape}", ratio, "U", at_most=1.5)
+    ratio, note = in_u(lambda: solver(case)(), MILLION)
+    report(f"`from_parents` and `solve`, 10^6, {shape}", ratio, "U", at_most=1.5, note=note)
 
 
 @pytest.mark.parametrize("low", ["chain", "random", "binary"])
-def test_full_envelope(low, timed, report):
+def test_full_envelope(low, in_u, report):
     case = full_envelope(MILLION, low)
     run = solver(case, Family.from_parents(case.parent, case.home))
     # Only a whole envelope makes every step along the chain pay the rise of the square root.
     rises = np.diff(np.sqrt(np.arange(1, MILLION // 2 + 1)))
     shares = run().shares[: MILLION // 2 - 1][::-1]
     assert np.isclose(shares, rises, rtol=1e-7, atol=0).mean() > 0.999
-    report(f"full envelope, 10^6, {low} below", timed(run) / unit_u(MILLION), "U", at_most=4)
+    ratio, note = in_u(run, MILLION)
+    report(f"full envelope, 10^6, {low} below", ratio, "U", at_most=4, note=note)
 
 
-def test_ten_million(timed, report, tmp_path):
+def test_ten_million(in_u, report, tmp_path):
     n = 10 * MILLION
     case = instance("random", n)
-    seconds = timed(solver(case), rounds=3)
-    report("`solve`, 10^7, random", seconds / unit_u(n), "U", at_most=0.8, note=f"{seconds:.2f} s")
+    ratio, note = in_u(solver(case), n, rounds=4)
+    report("`solve`, 10^7, random", ratio, "U", at_most=0.8, note=note)
     if sys.platform == "linux":
         for k, column in enumerate((case.parent, case.demand, case.unit, case.fixed)):
             np.save(tmp_path / f"{k}.npy", column)
@@ -70,7 +69,7 @@ def test_ten_million(timed, report, tmp_path):
         report("peak memory of build and solve, 10^7", peak / n, "bytes an element", at_most=150)
 
 
-def test_world(timed, baseline, report):
+def test_world(beside, report):
     cities = world.load_cities()
     demand = world.kits_needed(Family.from_paths(cities.paths), cities.population)
 
@@ -82,18 +81,19 @@ def test_world(timed, baseline, report):
         numbers = {}
         return [numbers.setdefault(path, len(numbers)) for path in cities.paths]
 
-    seconds = timed(run, rounds=15)
-    ratio, note = seconds / baseline(numbering, rounds=15), f"{seconds * 1e3:.0f} ms"
+    seconds, plain = beside(run, numbering, rounds=15)
+    ratio, note = seconds / plain, f"{seconds * 1e3:.0f} ms"
     report("world instance, with labels", ratio, "times a dict", at_most=2, note=note)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_verify(shape, timed, report):
+def test_verify(shape, in_u, report):
     case = instance(shape, MILLION)
     problem = Family.from_parents(case.parent), case.demand, FixedCharge(case.unit, case.fixed)
     check = functools.partial(verify, *problem, solve(*problem))
     assert check()
-    report(f"`verify`, 10^6, {shape}", timed(check, rounds=3) / unit_u(MILLION), "U", at_most=10)
+    ratio, note = in_u(check, MILLION, rounds=3)
+    report(f"`verify`, 10^6, {shape}", ratio, "U", at_most=10, note=note)
 
 
 @pytest.mark.parametrize(
@@ -116,9 +116,12 @@ def test_against_highs(timed, baseline, report):
     report("against HiGHS, 10^4, random", ratio, "times", at_least=1000, note=f"{peer:.1f} s")
 
 
-def test_two_threads(timed, baseline, report):
+def test_two_threads(beside, report):
     runs = [solver(instance("deep", MILLION, seed)) for seed in range(2)]
     with ThreadPoolExecutor(2) as pool:
-        together = timed(lambda: list(pool.map(lambda run: run(), runs)), rounds=15)
-    ratio = baseline(lambda: [run() for run in runs], rounds=15) / together
-    report("two solves in two threads", ratio, "times the throughput", at_least=1.7)
+        together, in_turn = beside(
+            lambda: list(pool.map(lambda run: run().cost, runs)),
+            lambda: [run().cost for run in runs],
+            rounds=25,
+        )
+    report("two solves in two threads", in_turn / together, "times the throughput", at_least=1.7)

@@ -7,7 +7,7 @@ import numpy as np
 import peers
 import pytest
 import quadratic_bound
-from instances import SHAPES, instance, unit_u
+from instances import SHAPES, instance
 
 from lcover import Family, Oracle, Power, Separable, solve
 
@@ -30,9 +30,9 @@ def power_and_log(case, holding=0.0):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_power(shape, timed, report):
-    ratio = timed(power_solver(instance(shape, MILLION))) / unit_u(MILLION)
-    report(f"`Power`, 10^6, {shape}", ratio, "U", at_most=4)
+def test_power(shape, in_u, report):
+    ratio, note = in_u(power_solver(instance(shape, MILLION)), MILLION, rounds=5)
+    report(f"`Power`, 10^6, {shape}", ratio, "U", at_most=4, note=note)
 
 
 @pytest.mark.parametrize("shape", ["chain", "deep", "random"])
@@ -49,7 +49,7 @@ def test_calls(shape, report):
 
 
 @pytest.mark.parametrize("shape", ["chain", "deep", "random"])
-def test_python_function(shape, timed, baseline, report):
+def test_python_function(shape, beside, report):
     case, points = instance(shape, 100_000), []
     family, f = Family.from_parents(case.parent), power_and_log(case)
     solve(family, case.demand, Separable(lambda v, t: points.append((v, t)) or f(v, t)))
@@ -58,13 +58,13 @@ def test_python_function(shape, timed, baseline, report):
         for element, load in points:
             f(element, load)
 
-    ratio = timed(lambda: solve(family, case.demand, Separable(f))) / baseline(bare_loop)
-    report(f"a Python function, 10^5, {shape}", ratio, "times its calls", at_most=2)
+    whole, calls = beside(lambda: solve(family, case.demand, Separable(f)), bare_loop, rounds=9)
+    report(f"a Python function, 10^5, {shape}", whole / calls, "times its calls", at_most=2)
 
 
 @pytest.mark.parametrize("shape", ["chain", "deep", "random"])
-def test_numba(shape, timed, baseline, report):
-    case = instance(shape, 100_000)  # numba refuses to freeze arrays over a megabyte
+def test_numba(shape, beside, report):
+    case = instance(shape, 100_000)
     family, scale, exponent, fixed = (
         Family.from_parents(case.parent),
         case.unit,
@@ -72,9 +72,8 @@ def test_numba(shape, timed, baseline, report):
         case.fixed,
     )
     f = numba.cfunc("float64(int64, float64)")(lambda v, t: fixed[v] + scale[v] * t ** exponent[v])
-    native = timed(lambda: solve(family, case.demand, Separable(f)), rounds=9)
-    ratio = native / baseline(power_solver(case), rounds=9)
-    report(f"a numba `cfunc`, 10^5, {shape}", ratio, "times `Power`", at_most=1.5)
+    native, power = beside(lambda: solve(family, case.demand, Separable(f)), power_solver(case), 15)
+    report(f"a numba `cfunc`, 10^5, {shape}", native / power, "times `Power`", at_most=1.5)
 
 
 def test_fixed_charge_oracle(report):

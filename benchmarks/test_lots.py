@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from instances import unit_u
 
 from lcover import lot_size
 
@@ -14,18 +13,23 @@ def forecast(*shape):
     return rng.uniform(1, 100, shape), *(rng.uniform(*ends, shape[-1]) for ends in ranges)
 
 
-def test_long_horizon(timed, report):
+def test_long_horizon(in_u, report):
     problem = forecast(10**6)
-    ratio = timed(lambda: lot_size(*problem), rounds=9) / unit_u(10**6)
-    report("`lot_size`, 10^6 periods", ratio, "U", at_most=0.8)
+    ratio, note = in_u(lambda: lot_size(*problem), 10**6)
+    report("`lot_size`, 10^6 periods", ratio, "U", at_most=0.8, note=note)
 
 
-def test_catalogue(timed, baseline, report):
+def test_catalogue(in_u, report):
     problem = forecast(100_000, 52)
-    one = timed(lambda: lot_size(*problem, workers=1), rounds=9)
-    two = baseline(lambda: lot_size(*problem, workers=2), rounds=9)
-    ratio, note = one / unit_u(5_200_000), f"{one * 1e3:.0f} ms"
+    ratio, note = in_u(lambda: lot_size(*problem, workers=1), 5_200_000, rounds=5)
     report("100,000 items of 52 periods, one worker", ratio, "U", at_most=0.5, note=note)
+
+
+def test_two_workers(beside, report):
+    problem = forecast(100_000, 52)
+    two, one = beside(
+        lambda: lot_size(*problem, workers=2), lambda: lot_size(*problem, workers=1), rounds=15
+    )
     report("the same on two workers", one / two, "times as fast", at_least=1.7)
 
 

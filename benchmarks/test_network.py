@@ -108,13 +108,13 @@ def test_augment_on_roads(shared_data, in_j, report, name, target):
 @pytest.mark.parametrize(
     ("function", "kind", "k"), [("locate_sources", "1..10", 16), ("augment", "unit", 3)]
 )
-def test_large_capacities_cost_no_time(shared_data, timed, baseline, report, function, kind, k):
+def test_large_capacities_cost_no_time(shared_data, beside, report, function, kind, k):
     ends, run = read_ends(shared_data, "road_NY"), getattr(lcover, function)
     capacity = capacities(kind, ends.shape[1])
     small, large = (lcover.Network.from_edges(*ends, capacity * scale) for scale in (1, 10**9))
-    ratio = timed(lambda: run(large, k * 10**9)) / baseline(lambda: run(small, k))
+    scaled, plain = beside(lambda: run(large, k * 10**9), lambda: run(small, k), rounds=9)
     case = f"{function}, road_NY, {kind} capacities and k = {k}, all times 10^9"
-    report(case, ratio, "times as long", note="should be about 1")
+    report(case, scaled / plain, "times as long", note="should be about 1")
 
 
 @pytest.mark.parametrize("k", [3, 4])
