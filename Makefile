@@ -54,7 +54,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-tools: | $(BIN)/python
-	$(PIP) 'setuptools>=77' 'Cython>=3.2' 'pip>=24'
+	$(PIP) 'setuptools>=77' 'Cython>=3.3' 'pip>=24'
 	touch $@
 
 # An editable install would compile everything again for each extra, so the extra's

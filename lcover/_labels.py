@@ -23,6 +23,10 @@ def show(value: object) -> str:
     return text if len(text) <= 120 else text[:117] + "..."
 
 
+def counted(count: object, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def is_instance(value: object, module: str, class_name: str) -> bool:
     """`isinstance` that imports nothing: an object's module must be loaded already."""
     return isinstance(value, getattr(sys.modules.get(module), class_name, ()))

@@ -10,7 +10,7 @@ from . import _core, _lot_kernel
 from ._costs import Cost, FixedCharge, PiecewiseLinear, Power
 from ._errors import InfeasibleError, LcoverError
 from ._family import Family
-from ._labels import Labels, as_floats, is_pandas, show
+from ._labels import Labels, as_floats, counted, is_pandas, show
 from ._lazy import lazy
 from ._lot_inputs import Grid
 from ._prices import LinePrices, PowerPrices
@@ -57,10 +57,11 @@ class LotPlan:
         return draw(ax, self._grid.periods.names, orders, stock.sum(axis=0), initial, cost, title)
 
     def __repr__(self) -> str:
-        items = "" if self._grid.single else f"{self._grid.shape[0]:,} items over "
+        items = "" if self._grid.single else f"{counted(self._grid.shape[0], 'item')} over "
         return (
             f"<LotPlan: {self.status}, cost {np.sum(self.cost):,.12g}, "
-            f"{np.count_nonzero(self.orders):,} orders for {items}{self._grid.shape[1]:,} periods>"
+            f"{counted(np.count_nonzero(self.orders), 'order')} for {items}"
+            f"{counted(self._grid.shape[1], 'period')}>"
         )
 
 

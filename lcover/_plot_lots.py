@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ._labels import counted
 from ._plotting import ACCENT, INK, SUPPLY, axes, plain
 from ._types import Floats
 
@@ -23,7 +24,7 @@ def draw(
 ) -> Any:
     """``orders`` has a row per item drawn; ``stock`` is their total."""
     ax = axes(ax, (9, 4))
-    summary = f"{np.count_nonzero(orders):,} orders, cost {cost:,.8g}"
+    summary = f"{counted(np.count_nonzero(orders), 'order')}, cost {cost:,.8g}"
     ax.set_title(f"{plain(title, 50)}: {summary}" if title else summary, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
     if not len(periods):

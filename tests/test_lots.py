@@ -91,6 +91,7 @@ def test_published_instances(shared_data):
 def test_an_order_may_come_before_any_demand():
     plan = lot_size([0, 0, 5], [30, 20, 40], 1)
     assert (plan.orders.tolist(), plan.stock.tolist(), plan.cost) == ([0, 5, 0], [0, 5, 0], 25)
+    assert repr(plan) == "<LotPlan: optimal, cost 25, 1 order for 3 periods>"
 
 
 def test_rounding_in_the_opening_stock_opens_no_order():
