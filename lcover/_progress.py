@@ -1,6 +1,7 @@
 """The clock and the progress bar of one run, from the caller's two arguments."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,8 +12,13 @@ from ._watch import Watch
 
 
 @contextmanager
-def watching(time_limit: float | None, progress: bool, title: str) -> Iterator[Watch]:
-    """A Watch. Its first report, a tenth of a second in, opens the bar."""
+def watching(
+    started: float, time_limit: float | None, progress: bool, title: str
+) -> Iterator[Watch]:
+    """A Watch whose limit counts from ``started``, a reading of `time.monotonic`.
+
+    Its first report, a tenth of a second in, opens the bar.
+    """
     seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit")
     if seconds < 0:
         raise LcoverError(f"time_limit is {show(time_limit)}: it must be 0 or more seconds")
@@ -28,7 +34,7 @@ def watching(time_limit: float | None, progress: bool, title: str) -> Iterator[W
         bar.update(min(done, 1.0) - bar.n)
 
     try:
-        yield Watch(seconds, report if progress else None)
+        yield Watch(seconds - (time.monotonic() - started), report if progress else None)
     finally:
         if bar is not None:
             bar.close()

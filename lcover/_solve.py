@@ -1,6 +1,7 @@
 """The front door: labels to arrays, a method, and arrays back to a labelled result."""
 
 import math
+import time
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -54,9 +55,10 @@ def solve(
     >>> solve(family, {"west": 3, "all": 9}, FixedCharge([2, 3, 1], fixed=4)).to_dict()
     {'a': 3.0, 'c': 6.0}
     """
+    started = time.monotonic()  # binding a cost already calls an Oracle, at zero
     prices = prices_of(cost, family)
     chosen = _choose(method, backend, cost, prices)
-    with watching(time_limit, progress, chosen) as watch:
+    with watching(started, time_limit, progress, chosen) as watch:
         needs = checked_demand(family, demand)
         try:
             cover = _core.Cover(family._tree, needs)

@@ -103,6 +103,17 @@ def test_a_search_cut_short_brackets_the_optimum(calls):
     assert hurried.lower_bound <= solve(family, 1, Oracle(total)).cost <= hurried.cost
 
 
+@pytest.mark.parametrize("assume", ["general", "separable", "fixed-charge"])
+def test_the_clock_counts_an_oracle_s_call_at_zero(assume):
+    def total(x):
+        time.sleep(0 if x.any() else 0.1)
+        return x @ [3, 2, 1]
+
+    problem = Family.from_parents([-1], [0] * 3), 1, Oracle(total, assume)
+    assert solve(*problem, time_limit=0.05).status == "feasible"
+    assert solve(*problem, time_limit=60).to_dict() == {2: 1}
+
+
 def test_a_hurried_plan_avoids_what_a_function_makes_unavailable():
     cost = Separable(lambda v, t: t if v == 3 else math.inf)
     assert solve(Family.from_parents([-1], [0] * 5), 2, cost, time_limit=0).to_dict() == {3: 2}
