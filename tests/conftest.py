@@ -24,6 +24,8 @@ os.environ["MPLBACKEND"] = "Agg"
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(Path(lcover.__file__).parents[1]), os.environ.get("PYTHONPATH")])
 )
+# AddressSanitizer alone takes most of a second to mark and free a few gigabytes.
+SECONDS_TO_STOP = 5 if os.environ.get("LCOVER_SANITIZE") == "1" else 1
 
 
 @pytest.fixture
@@ -45,6 +47,6 @@ def assert_interruptible():
             timer.cancel()
             gc.callbacks[:] = callbacks
             signal.signal(signal.SIGINT, previous)
-        assert time.monotonic() - started < after + 1
+        assert time.monotonic() - started < after + SECONDS_TO_STOP
 
     return check
