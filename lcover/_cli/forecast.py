@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._labels import show
+from .._labels import counted, show
 from .._types import Array, Floats, Int64s
 from . import headings, limits
 from .calendar import readings
@@ -18,7 +18,7 @@ from .naming import first_repeat, note_lookalikes, require_distinct
 from .periods import ASK_FOR_FILE_ORDER, PeriodError, Timeline, commonest
 from .prices import or_else
 from .reader import Reader
-from .table import Table, counted
+from .table import Table
 
 TERMS = {
     "setup": ("setup_cost", "order_cost", "ordering_cost", "fixed_cost"),

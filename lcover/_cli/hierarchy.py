@@ -6,7 +6,7 @@ import numpy as np
 
 import lcover
 
-from .._labels import Labels, show
+from .._labels import Labels, counted, show
 from .._types import Floats, Int32s
 from . import background, progress
 from .answer import Answer, Columns, largest
@@ -16,7 +16,7 @@ from .headings import SUPPLY_LIMITS, Layout
 from .naming import did_you_mean, require_distinct
 from .prices import COST_ROLES, Prices, or_else, read_prices
 from .reader import Reader
-from .table import Table, counted
+from .table import Table
 
 LAYOUT = Layout(
     roles={"name": (), "parent": ("parent_name",), "demand": (), **COST_ROLES},

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InfeasibleError
-from .._labels import show
+from .._labels import counted, show
 from .._lots import plan_lots
 from .._types import Floats
 from .answer import SHOWN_ROWS, Answer, Columns, largest
@@ -16,7 +16,6 @@ from .forecast import TERMS, Forecast, read_forecast
 from .grid import Names
 from .prices import or_else
 from .reader import Reader
-from .table import counted
 
 
 def run(options: Namespace, reader: Reader) -> Answer:

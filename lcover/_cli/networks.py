@@ -8,7 +8,7 @@ import numpy as np
 
 import lcover
 
-from .._labels import Labels, show
+from .._labels import Labels, counted, show
 from .._types import Array, Floats
 from . import progress
 from .answer import Answer, Columns, largest
@@ -17,7 +17,7 @@ from .headings import SUPPLY_LIMITS, Fit, Layout
 from .naming import did_you_mean, note_lookalikes, require_distinct
 from .prices import COST_ROLES, Prices, read_prices
 from .reader import Reader
-from .table import Table, counted
+from .table import Table
 
 EDGES = Layout(
     roles={

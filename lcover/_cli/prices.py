@@ -6,8 +6,9 @@ import numpy as np
 
 import lcover
 
+from .._labels import counted
 from .._types import Array, Floats
-from .table import Table, counted
+from .table import Table
 
 COST_ROLES = {
     "unit_cost": ("unit_price", "cost_per_unit", "variable_cost", "unit"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._labels import show
+from .._labels import counted, show
 from .._types import Array, Floats, Int32s
 from . import headings
 from .errors import InputError
@@ -17,10 +17,6 @@ if TYPE_CHECKING:
     from .reader import Reader
 
 NO_RESULT = "the formula has no saved result; open the workbook and save it again"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Table:

@@ -11,18 +11,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from lcover._tree cimport prefetch
 from lcover._watch cimport Watch, tick
 from lcover.network._groups cimport Arc, Groups, allocate, merge
-
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define lcover_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define lcover_prefetch(address) ((void)0)
-    #endif
-    """
-    void prefetch "lcover_prefetch"(const void* address) noexcept nogil
 
 cdef enum:
     SINK = 0x7FFFFFFF   # as a mark, above that of every search
