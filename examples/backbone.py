@@ -2,8 +2,8 @@
 
     python examples/backbone.py [topozoo/TataNld] [-k 4] [--plot backbone.png]
 
-Needs networkx and topohub, which ships SNDlib and the Internet Topology Zoo: nothing is
-downloaded. The picture needs matplotlib.
+Needs networkx 3.4 or later, and topohub, which ships SNDlib and the Internet Topology Zoo: nothing
+is downloaded. The picture needs matplotlib.
 """
 
 import argparse

@@ -36,7 +36,8 @@ def test_every_network_is_listed(answers):
 
 def least_flow(edges, n):
     """By SciPy, from node 0 to every other node; in a large network, to a sample of them."""
-    one_way = sparse.csr_array((edges.capacity.astype(np.int32), (edges.u, edges.v)), (n, n))
+    u, v, capacity = (np.asarray(edges[column], np.int32) for column in ("u", "v", "capacity"))
+    one_way = sparse.csr_array((capacity, (u, v)), (n, n))
     both_ways = one_way + one_way.T
     sinks = np.random.default_rng(0).permutation(np.arange(1, n))[: 200_000 // n + 1]
     return min(maximum_flow(both_ways, 0, sink).flow_value for sink in sinks)
