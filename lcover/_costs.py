@@ -8,7 +8,7 @@ import numpy as np
 from . import _native
 from ._errors import LcoverError, NotConcaveError
 from ._family import Family
-from ._labels import ByLabel, Labels, match, require, show, snapshot
+from ._labels import ByLabel, Labels, match, require, require_one_each, show, snapshot
 from ._prices import BlockPrices, LinePrices, OraclePrices, PowerPrices, Prices, SeparablePrices
 from ._types import Floats, PerLabel
 
@@ -197,9 +197,7 @@ def _require_callable(function: Any, what: str) -> Any:
 def _column(value: "Floats | ByLabel", labels: Labels, what: str, infinite: bool = False) -> Floats:
     """One price per element. A scalar is spread without being copied."""
     array = match(value, labels, what) if isinstance(value, ByLabel) else value
-    if array.ndim and array.shape != (len(labels),):
-        found = f"length {len(array)}" if array.ndim == 1 else f"shape {array.shape}"
-        raise LcoverError(f"{what} has {found}, but needs one per {labels.noun}: {len(labels)}")
+    require_one_each(array, labels, what)
     column = np.broadcast_to(array, len(labels))
     if not (array.min(initial=0) >= 0 and (infinite or array.max(initial=0) < np.inf)):
         require(column >= 0, column, labels, what, "0 or more")

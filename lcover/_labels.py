@@ -42,6 +42,14 @@ def is_sparse(value: object) -> bool:
     return sparse is not None and bool(sparse.issparse(value))
 
 
+def is_missing(label: Any) -> bool:
+    """NaN and its kin equal nothing, so they cannot name anything."""
+    try:
+        return bool(label != label)
+    except TypeError:  # pandas.NA
+        return True
+
+
 class Labels:
     """The distinct labels of one kind of thing, such as "set" or "element"."""
 
@@ -164,12 +172,15 @@ def align(value: PerLabel, labels: Labels, what: str, default: float | None = No
         array = match(keyed, labels, what, default)
     else:
         array = as_floats(value, what)
-    if array.ndim == 0:
-        return np.full(len(labels), array)
-    if array.shape != (len(labels),):
+    require_one_each(array, labels, what)
+    return array if array.ndim else np.full(len(labels), array)
+
+
+def require_one_each(array: Floats, labels: Labels, what: str) -> None:
+    """Refuse anything but a scalar or one value per label."""
+    if array.ndim and array.shape != (len(labels),):
         found = f"length {len(array)}" if array.ndim == 1 else f"shape {array.shape}"
         raise LcoverError(f"{what} has {found}, but needs one per {labels.noun}: {len(labels)}")
-    return array
 
 
 def match(keyed: ByLabel, labels: Labels, what: str, default: float | None = None) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._errors import LcoverError, NotLaminarError
-from ._labels import Labels, as_floats, is_pandas, is_sparse, show
+from ._labels import Labels, as_floats, is_missing, is_pandas, is_sparse, show
 from ._numbering import number
 from ._tree import Crossing, nest
 from ._types import Array, Int32s
@@ -78,7 +78,7 @@ def of_sets(sets: Any, elements: Iterable[Hashable] | None) -> Structure:
         return names.describe(int(starts.searchsorted((codes == code).argmax(), "right")) - 1)
 
     for code, label in enumerate(seen):
-        if _is_missing(label):
+        if is_missing(label):
             raise LcoverError(f"{holder(code)} lists {show(label)}, which cannot be a label")
     if elements is None:
         labels = Labels("element", _element_order(seen, groups, listed))
@@ -107,14 +107,6 @@ def _require_hashable(rows: Iterable[Iterable[object]], names: Labels) -> None:
             except TypeError:
                 message = f"{names.describe(at)} has the unhashable label {show(label)}"
                 raise LcoverError(message) from None
-
-
-def _is_missing(label: Any) -> bool:
-    """NaN and its kin equal nothing, so they cannot name anything."""
-    try:
-        return bool(label != label)
-    except TypeError:  # pandas.NA
-        return True
 
 
 def _element_order(seen: list[Any], groups: list[Any], listed: list[Any]) -> tuple[Hashable, ...]:
@@ -184,7 +176,7 @@ def of_paths(paths: Any, elements: Iterable[Hashable] | None) -> Structure:
         while path[:depth] not in positions:
             depth -= 1
         for level in range(depth, len(path)):
-            if _is_missing(path[level]):
+            if is_missing(path[level]):
                 raise LcoverError(
                     f"the path of {labels.describe(int((codes == code).argmax()))} has a missing "
                     f"value: {show(path)}. Give it a label, or read the file with "

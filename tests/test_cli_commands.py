@@ -311,8 +311,7 @@ def test_the_samples_in_the_help_work():
     assert ran == 5
 
 
-def test_python_m_reads_standard_input_and_imports_no_extra(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", lcover.__path__[0] + "/..")
+def test_python_m_reads_standard_input_and_imports_no_extra():
     command = [sys.executable, "-X", "importtime", "-m", "lcover"]
     result = subprocess.run([*command, "solve", "-"], input=PLAN, capture_output=True, text=True)
     assert result.stdout.startswith("Optimal plan, cost 25\n")

@@ -20,7 +20,6 @@ from cli_support import (
     save,
 )
 
-import lcover
 from lcover._cli import command, progress, render
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files and signals")
@@ -163,7 +162,7 @@ def test_a_pipe_is_written_to_and_not_replaced():
 
 
 def start(*arguments, **options):
-    environment = {**os.environ, "PYTHONPATH": lcover.__path__[0] + "/..", **options.pop("env", {})}
+    environment = {**os.environ, **options.pop("env", {})}
     line = [sys.executable, "-m", "lcover", *arguments]
     return subprocess.Popen(line, env=environment, stderr=subprocess.PIPE, **options)
 

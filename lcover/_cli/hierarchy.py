@@ -55,7 +55,7 @@ def run(options: Namespace, reader: Reader) -> Answer:
         )
         solution = lcover.solve(family, *in_order(), progress=progress.on_terminal())
     except lcover.NotLaminarError as error:
-        raise _cycle(table, names, str(error.sets[0])) from None
+        raise _cycle(table, names, error) from None
     except lcover.InfeasibleError as error:
         row = names[:].index(str(error.set))
         raise lcover.InfeasibleError(
@@ -111,16 +111,10 @@ def _link(table: Table, names: Names) -> tuple[Int32s, Int32s]:
     return rows, parent
 
 
-def _cycle(table: Table, names: Names, member: str) -> Exception:
+def _cycle(table: Table, names: Names, error: lcover.NotLaminarError) -> Exception:
     """Name a cycle from its first row in the file."""
     row_of = {name: row for row, name in enumerate(names)}
-    above = table.grid.texts(table.cells("parent"))
-    walked: dict[int, int] = {}
-    row = row_of[member]
-    while row not in walked:
-        walked[row] = len(walked)
-        row = row_of[above[row]]
-    cycle = list(walked)[walked[row] :]
+    cycle = [row_of[str(name)] for name in error.sets]
     start = cycle.index(min(cycle))
     cycle = cycle[start:] + cycle[:start]
     steps = [show(names[row]) for row in cycle[:6]] + ["..."] * (len(cycle) > 6)

@@ -8,7 +8,7 @@ import numpy as np
 from .._labels import show
 from .._types import Array, Floats, Int32s
 from ._digits import Spelling, parse
-from .errors import InputError
+from .errors import UnplacedError
 from .grid import Grid, pack
 
 BATCH = 2**14
@@ -24,12 +24,8 @@ MARKS = {"point": Spelling.DECIMAL_POINT, "comma": Spelling.DECIMAL_COMMA}
 UNSETTLED = {"point": Spelling.EITHER_POINT, "comma": Spelling.EITHER_COMMA}
 
 
-class NumberError(InputError):
+class NumberError(UnplacedError):
     """The cell at ``position``, counted along the rows, is refused."""
-
-    def __init__(self, position: int, cause: str) -> None:
-        super().__init__(cause)
-        self.position = position
 
 
 def read_numbers(grid: Grid, block: Int32s, decimal: str | None, dashed: Array) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from .._labels import show
 from .._types import Floats, Int64s
 from .calendar import DATE_ORDERS, Readings, readings
-from .errors import InputError
+from .errors import UnplacedError
 
 DAY_ORDERS = {"dmy": ("dmy", "dm"), "mdy": ("mdy", "md"), "ymd": ("ymd", "md")}
 # Kinds with no year, and the lengths after which they start again.
@@ -26,12 +26,8 @@ KIND_UNDER = {"week": "week number", "month": "month name", "quarter": "quarter 
 ASK_FOR_FILE_ORDER = "pass --period-order file to take the periods in the order they appear"
 
 
-class PeriodError(InputError):
+class PeriodError(UnplacedError):
     """The label at ``position`` cannot be placed."""
-
-    def __init__(self, position: int, cause: str) -> None:
-        super().__init__(cause)
-        self.position = position
 
 
 @dataclass

@@ -1,13 +1,12 @@
 """NetworkX graphs and SciPy matrices in, NetworkX graphs out. Neither is imported to read one."""
 
-import sys
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
 from .._errors import LcoverError
-from .._labels import Labels, as_floats, is_sparse, show
+from .._labels import Labels, as_floats, is_instance, is_sparse, show
 from ._network import Network
 
 _ABSENT = object()
@@ -52,7 +51,7 @@ def with_edges(graph: Any, edges: Iterable[tuple[Hashable, Hashable, float]], ca
 
 
 def _is_networkx(graph: object) -> bool:
-    return isinstance(graph, getattr(sys.modules.get("networkx"), "Graph", ()))
+    return is_instance(graph, "networkx", "Graph")
 
 
 def _from_networkx(graph: Any, capacity: str) -> Network:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import LcoverError
-from .._labels import as_floats, show
+from .._labels import as_floats, counted, show
 from .._plotting import ACCENT, INK, MUTED, SUPPLY, axes, plain
 from .._types import Array, Floats
 from ._cuts import Edges
@@ -27,7 +27,7 @@ def draw_sources(
     else:
         sketch.mark(supply, SUPPLY, "supply")
     sketch.name(supply > 0)
-    sources = _count(np.count_nonzero(supply), "source")
+    sources = counted(np.count_nonzero(supply), "source")
     return sketch.finish(f"With {sources}, any node can draw {k:.10g}")
 
 
@@ -41,11 +41,7 @@ def draw_augmentation(
     else:
         sketch.bend(added)
     sketch.name(degree > 0)
-    return sketch.finish(f"With {_count(len(added.u), 'new edge')}, every cut reaches {k:.10g}")
-
-
-def _count(count: Any, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return sketch.finish(f"With {counted(len(added.u), 'new edge')}, every cut reaches {k:.10g}")
 
 
 class _Sketch:
@@ -130,7 +126,7 @@ class _Sketch:
 
     def finish(self, title: str) -> Any:
         if self.summarised:
-            title += f"\n{self.network.n_nodes:,} nodes, drawn as {_count(len(self.xy), 'region')}"
+            title += f"\n{self.network.n_nodes:,} nodes, drawn as {counted(len(self.xy), 'region')}"
         self.ax.set_title(title, loc="left", color=INK)
         self.ax.set_aspect("equal", adjustable="datalim")
         self.ax.margins(0.07)

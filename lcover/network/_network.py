@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import LcoverError
-from .._labels import Labels, as_floats, show
+from .._labels import Labels, as_floats, is_missing, show
 from .._types import Array, Floats, Int32s
 from ._cuts import Edges
 
@@ -156,7 +156,7 @@ def _number_ends(tails: Any, heads: Any) -> tuple[Sequence[Hashable], Int32s]:
     except TypeError as error:
         raise LcoverError(f"node labels must be hashable: {error}") from None
     for name in names:
-        if _is_missing(name):
+        if name is None or is_missing(name):
             edge = next(
                 at for at, (a, b) in enumerate(zip(*columns, strict=True)) if a is name or b is name
             )
@@ -173,14 +173,6 @@ def _positions(names: Sequence[Hashable], labels: Labels) -> Int32s:
         if numbers.min() >= 0 and numbers.max() < len(labels):
             return numbers.astype(np.int32)
     return np.array([labels.position(name, "the edges") for name in names], dtype=np.int32)
-
-
-def _is_missing(label: Hashable) -> bool:
-    """Whether this is how a table marks an empty cell: None, NaN, NaT or pandas.NA."""
-    try:
-        return label is None or bool(label != label)
-    except TypeError:
-        return True
 
 
 def _number_integers(ends: Array) -> tuple[Sequence[Hashable], Int32s]:
