@@ -1,5 +1,6 @@
 """Labels in the caller's order, and arguments matched to them."""
 
+import itertools
 import math
 import numbers
 import sys
@@ -48,6 +49,16 @@ def is_missing(label: Any) -> bool:
         return bool(label != label)
     except TypeError:  # pandas.NA
         return True
+
+
+def sorted_if_ordered(labels: Iterable[Any]) -> list[Any] | None:
+    """Distinct labels from least to greatest, or None if they have no such order."""
+    try:
+        ordered = sorted(labels)
+        # Frozensets sort without complaint, and without an order.
+        return ordered if all(a < b for a, b in itertools.pairwise(ordered)) else None
+    except TypeError:
+        return None
 
 
 class Labels:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._errors import LcoverError, NotLaminarError
-from ._labels import Labels, as_floats, is_missing, is_pandas, is_sparse, show
+from ._labels import Labels, as_floats, is_missing, is_pandas, is_sparse, show, sorted_if_ordered
 from ._numbering import number
 from ._tree import Crossing, nest
 from ._types import Array, Int32s
@@ -110,13 +110,8 @@ def _require_hashable(rows: Iterable[Iterable[object]], names: Labels) -> None:
 
 
 def _element_order(seen: list[Any], groups: list[Any], listed: list[Any]) -> tuple[Hashable, ...]:
-    try:
-        ordered = sorted(seen)
-        # Frozensets sort without complaint, and without an order.
-        if all(a < b for a, b in itertools.pairwise(ordered)):
-            return tuple(ordered)
-    except TypeError:
-        pass
+    if ordered := sorted_if_ordered(seen):
+        return tuple(ordered)
     rows = (
         sorted(members, key=_spelling) if isinstance(group, Set) else members
         for group, members in zip(groups, listed, strict=True)

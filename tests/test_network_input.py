@@ -52,6 +52,11 @@ def test_integer_labels_are_sorted_and_plain(edges, column):
         (np.array(["c", "a"]), pd.Series(["b", "c"]), ("a", "b", "c")),
         ([(1, 0), (0, 0)], [(0, 1), (0, 1)], ((0, 0), (0, 1), (1, 0))),
         ([2, "2"], [(2,), 1.5], (2, (2,), "2", 1.5)),
+        (
+            [frozenset("ab"), frozenset("c")],
+            [frozenset("a"), frozenset("a")],
+            (frozenset("ab"), frozenset("a"), frozenset("c")),
+        ),
         ([2**70, 0], [1, 1], (0, 1, 2**70)),
         (np.array([2**63], np.uint64), np.array([-1], np.int8), (-1, 2**63)),
     ],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import LcoverError
-from .._labels import Labels, as_floats, is_missing, show
+from .._labels import Labels, as_floats, is_missing, show, sorted_if_ordered
 from .._types import Array, Floats, Int32s
 from ._cuts import Edges
 
@@ -161,8 +161,7 @@ def _number_ends(tails: Any, heads: Any) -> tuple[Sequence[Hashable], Int32s]:
                 at for at, (a, b) in enumerate(zip(*columns, strict=True)) if a is name or b is name
             )
             raise LcoverError(f"edge {edge} has {show(name)} in place of a node")
-    with contextlib.suppress(TypeError):
-        names = sorted(names)
+    names = sorted_if_ordered(names) or names
     position = {name: at for at, name in enumerate(names)}.__getitem__
     return tuple(names), np.array([list(map(position, ends)) for ends in columns], dtype=np.int32)
 
