@@ -11,7 +11,7 @@ from types import FrameType
 from .._base.errors import InfeasibleError, LcoverError, LcoverWarning
 from .._tables.cells.errors import InputError
 from .._tables.cells.source import display_name
-from .._tables.reading import Reading
+from .._tables.columns.context import Reading
 from .._tables.writing import require_openpyxl, write_csv, write_workbook
 from . import jobs, render
 from .answer import Answer

@@ -12,14 +12,14 @@ from .._base.text import counted, show
 from .._tables import plans
 from .._tables.cells import progress
 from .._tables.cells.errors import InputError, listed
+from .._tables.columns.context import Reading
+from .._tables.columns.header import Side
+from .._tables.columns.naming import did_you_mean
 from .._tables.forecasts.demand import Calendar
 from .._tables.forecasts.forecast import Forecast, load_forecast
-from .._tables.hierarchy import load_hierarchy
-from .._tables.naming import did_you_mean
-from .._tables.network import LinkTable, load_links
-from .._tables.nodes import Positions, read_candidates, read_node_terms, read_positions
-from .._tables.reader import Side
-from .._tables.reading import Reading
+from .._tables.hierarchies.hierarchy import load_hierarchy
+from .._tables.networks.links import LinkTable, load_links
+from .._tables.networks.nodes import Positions, read_candidates, read_node_terms, read_positions
 from .._tables.writing import Columns
 from .answer import SHOWN_ROWS, Answer, largest, largest_rows
 from .arguments import LOT_TERMS, NEAREST, SIDES, SUPPLY_LIMITS

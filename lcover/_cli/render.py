@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._tables.reading import Reading
+from .._tables.columns.context import Reading
 from .answer import Answer
 
 WIDEST_NAME = 40

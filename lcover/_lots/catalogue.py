@@ -10,7 +10,7 @@ from .._base.watch import Watch
 from .._base.workers import run_blocks
 from .._methods.problem import TOLERANCE
 from .concave import plan_concave
-from .inputs import Grid
+from .read.axes import Axes
 from .terms import Terms
 
 BLOCK = 2**16  # values in a block of items: its arrays stay in cache from pass to pass
@@ -20,16 +20,16 @@ LIMITED_BLOCK = 2**13  # fewer under limits, where items take longer and less ev
 class Catalogue:
     """The results, all by item, filled in a block at a time. Blocks are independent."""
 
-    def __init__(self, grid: Grid, terms: Terms) -> None:
-        self.grid, self.terms = grid, terms
-        self.arrivals, self.stock = np.empty(grid.shape), np.empty(grid.shape)
-        self.cost, self.bound = np.empty(grid.shape[0]), np.zeros(grid.shape[0])
-        self.pending = np.zeros(grid.shape[0], bool)
+    def __init__(self, axes: Axes, terms: Terms) -> None:
+        self.axes, self.terms = axes, terms
+        self.arrivals, self.stock = np.empty(axes.shape), np.empty(axes.shape)
+        self.cost, self.bound = np.empty(axes.shape[0]), np.zeros(axes.shape[0])
+        self.pending = np.zeros(axes.shape[0], bool)
         self.out_of_memory = False
 
     def plan(self, workers: int, gap: float, watch: Watch) -> None:
         """An item that has no plan at all is left with a ``bound`` of inf."""
-        terms, (items, periods) = self.terms, self.grid.shape
+        terms, (items, periods) = self.terms, self.axes.shape
         if periods and (
             terms.low is not None or terms.receipts is not None or terms.backlog is not None
         ):
@@ -63,13 +63,13 @@ class Catalogue:
                 (terms.setup[item, so_far] < math.inf)
                 & (terms.intercepts[item, so_far, 0] < math.inf)
             ).any():
-                where = self.grid.describe(rows.start + item, stuck[1])
+                where = self.axes.describe(rows.start + item, stuck[1])
                 raise LcoverError(f"the demand or the cost overflows, for {where}")
             self.pending[rows] = True
             return
         if not (finite := cost < math.inf).all():
             raise LcoverError(
-                f"the cost{self.grid.of_item(rows.start + int(finite.argmin()))} overflows"
+                f"the cost{self.axes.of_item(rows.start + int(finite.argmin()))} overflows"
             )
         self.bound[rows] = cost
         if terms.limited:
@@ -83,9 +83,9 @@ class Catalogue:
         try:
             outcome = plan_limited(self.terms.of(items), gap, watch)
         except TooLarge as overflow:
-            item = int(items[overflow.args[0] // self.grid.shape[1]])
+            item = int(items[overflow.args[0] // self.axes.shape[1]])
             raise LcoverError(
-                f"the demand or the cost{self.grid.of_item(item)} overflows"
+                f"the demand or the cost{self.axes.of_item(item)} overflows"
             ) from None
         self.arrivals[items], self.stock[items] = outcome.plan[:, 0], outcome.plan[:, 1]
         self.cost[items] = outcome.cost
@@ -97,7 +97,7 @@ class Catalogue:
 
         cost, bound = self.cost[items], self.bound[items]
         if (unknown := (cost == math.inf) & (bound < math.inf)).any():
-            where = self.grid.of_item(int(items[unknown.argmax()]))
+            where = self.axes.of_item(int(items[unknown.argmax()]))
             raise LcoverError(no_plan_message(self.out_of_memory, where))
         proved = bound >= cost * (1 - TOLERANCE)
         self.bound[items] = np.where(proved, cost, bound)

@@ -15,7 +15,7 @@ from .._envelope cimport (
     open_envelopes,
     steepen,
 )
-from .._methods.race cimport Race, advance, close_race, enter, lift, open_race, restart
+from .._methods.power_envelope cimport Race, advance, close_race, enter, lift, open_race, restart
 from .._base.scan cimport in_range
 from .._base.sums cimport Sum, doubt, is_residue, plus
 from .._base.watch cimport Watch, tick

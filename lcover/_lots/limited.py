@@ -12,7 +12,7 @@ from .._costs.curve import PowerCurve
 from .._costs.rows import PriceRows
 from .._methods.limited.chains import ChainSetting, Items
 from .._methods.limited.rounds import Outcome, solve_exactly
-from .inputs import Grid
+from .read.axes import Axes
 from .terms import Terms
 
 
@@ -44,16 +44,16 @@ def plan_limited(terms: Terms, gap: float, watch: Watch) -> Outcome:
     return solve_exactly(lambda plain: ChainSetting(items, plain), wanted, False, gap, watch)
 
 
-def explain(grid: Grid, terms: Terms, infeasible: Array) -> InfeasibleError:
+def explain(axes: Axes, terms: Terms, infeasible: Array) -> InfeasibleError:
     """Name the first of these items, its period, what it needs and the most that can be had."""
     item = int(infeasible[0])
     items = _items(terms.of(infeasible[:1]))
     found = ChainSetting(items, False).shortfall(0)
-    period, need, most = found or (grid.shape[1] - 1, None, None)
-    where = grid.describe(item, period)
+    period, need, most = found or (axes.shape[1] - 1, None, None)
+    where = axes.describe(item, period)
     storage = show(items.storage[0, period])
     if need is None:
-        message = f"no plan{grid.of_item(item)} meets every demand within the limits"
+        message = f"no plan{axes.of_item(item)} meets every demand within the limits"
     elif most is None:
         message = f"{where} cannot keep its stock within the storage of {storage}"
     elif (items.prices.fixed[0, : period + 1] == math.inf).all():
@@ -66,9 +66,9 @@ def explain(grid: Grid, terms: Terms, infeasible: Array) -> InfeasibleError:
             f"{where} needs orders of {show(need)} to have arrived, but within the limits at most "
             f"{show(most)} can"
         )
-    if not grid.single:
+    if not axes.single:
         others = len(infeasible) - 1
         count = {0: "No other item is", 1: "1 other item is also"}.get(others)
         message += f". {count or f'{others:,} other items are also'} infeasible"
-    label = grid.periods.names[period]
-    return InfeasibleError(message, label if grid.single else (grid.items.names[item], label))
+    label = axes.periods.names[period]
+    return InfeasibleError(message, label if axes.single else (axes.items.names[item], label))

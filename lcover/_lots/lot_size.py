@@ -13,10 +13,10 @@ from .._base.progress import checked_gap, watching
 from .._base.types import Floats
 from .._base.workers import worker_count
 from .catalogue import Catalogue
-from .demand import read_demand
-from .inputs import Grid, Owned
 from .kernel import plan_one
 from .plan import LotPlan
+from .read.axes import Axes, Owned
+from .read.demand import read_demand
 from .terms import read_terms
 
 _UNSET = 0  # small integers are shared objects, so a default is known without comparing arrays
@@ -183,9 +183,9 @@ def plan_lots(
 ) -> LotPlan:
     """`lot_size` on an array, with labels for messages. ``items`` is None for one item."""
     started = time.monotonic()
-    grid = Grid(items, periods)
-    terms = read_terms(grid, demand, setup, holding, unit, initial_stock, safety_stock, **limits)
-    found = Catalogue(grid, terms)
+    axes = Axes(items, periods)
+    terms = read_terms(axes, demand, setup, holding, unit, initial_stock, safety_stock, **limits)
+    found = Catalogue(axes, terms)
     with watching(started, time_limit, progress, "lots") as watch:
         found.plan(worker_count(workers), checked_gap(gap), watch)
     status = "optimal"
@@ -194,16 +194,16 @@ def plan_lots(
         if len(infeasible := np.flatnonzero(found.bound == math.inf)):
             from .limited import explain
 
-            error = explain(grid, terms, infeasible)
+            error = explain(axes, terms, infeasible)
             if not skip_infeasible:
-                error.args = (f"{error}{'' if grid.single else _HOW_TO_SKIP}",)
+                error.args = (f"{error}{'' if axes.single else _HOW_TO_SKIP}",)
                 raise error
             warn(f"{error}. What is infeasible has no orders, and a cost of inf")
             found.set_aside(infeasible)
-            status = "infeasible" if len(infeasible) == grid.shape[0] else status
+            status = "infeasible" if len(infeasible) == axes.shape[0] else status
     orders = terms.shifted(found.arrivals, later=False)
-    if grid.single:
+    if axes.single:
         return LotPlan(
-            orders[0], found.stock[0], float(found.cost[0]), status, (grid, terms), found.bound
+            orders[0], found.stock[0], float(found.cost[0]), status, (axes, terms), found.bound
         )
-    return LotPlan(orders, found.stock, found.cost, status, (grid, terms), found.bound)
+    return LotPlan(orders, found.stock, found.cost, status, (axes, terms), found.bound)

@@ -13,7 +13,7 @@ from .._base.foreign import is_pandas
 from .._base.text import amount, counted
 from .._base.types import Array, Floats
 from . import ledger
-from .inputs import Grid
+from .read.axes import Axes
 from .terms import Terms, read_terms
 
 
@@ -57,20 +57,20 @@ class LotPlan:
     stock: Any
     cost: Any
     status: str
-    _given: "tuple[Grid, Terms] | Floats"  # or the array from `plan_one`, to be read on first use
+    _given: "tuple[Axes, Terms] | Floats"  # or the array from `plan_one`, to be read on first use
     _least: "Floats | float"
 
     @cached_property
-    def _grid(self) -> Grid:
+    def _axes(self) -> Axes:
         given = self._given
-        return given[0] if isinstance(given, tuple) else Grid(None, range(given.shape[1]))
+        return given[0] if isinstance(given, tuple) else Axes(None, range(given.shape[1]))
 
     @cached_property
     def _terms(self) -> Terms:
         if isinstance(self._given, tuple):
             return self._given[1]
         demand, setup, holding, unit, safety, initial = self._given[:6, :, 0]
-        return read_terms(self._grid, demand, setup, holding, unit, initial[0], safety)
+        return read_terms(self._axes, demand, setup, holding, unit, initial[0], safety)
 
     @property
     def _bound(self) -> Floats:
@@ -84,7 +84,7 @@ class LotPlan:
             return type(self.orders)(values[0], self.orders.index, name="arrivals")
         if is_pandas(self.orders, "DataFrame"):
             return type(self.orders)(values, self.orders.index, self.orders.columns)
-        return values[0] if self._grid.single else values
+        return values[0] if self._axes.single else values
 
     @property
     def lower_bound(self) -> Any:
@@ -94,7 +94,7 @@ class LotPlan:
     @property
     def infeasible(self) -> list[Hashable]:
         """The labels of the items that ``skip_infeasible`` left without a plan."""
-        return [self._grid.items.names[at] for at in np.flatnonzero(~self._planned).tolist()]
+        return [self._axes.items.names[at] for at in np.flatnonzero(~self._planned).tolist()]
 
     @property
     def _planned(self) -> Array:
@@ -118,7 +118,7 @@ class LotPlan:
     @property
     def backlog_cost(self) -> Any:
         """What is paid for being short."""
-        cost = self._parts.get("backlog_cost", np.zeros(self._grid.shape[0]))
+        cost = self._parts.get("backlog_cost", np.zeros(self._axes.shape[0]))
         return self._like_cost(cost, "backlog_cost")
 
     @property
@@ -158,12 +158,12 @@ class LotPlan:
         return costs
 
     def _on_grid(self, values: Any) -> Floats:
-        return np.asarray(values, np.float64).reshape(self._grid.shape)
+        return np.asarray(values, np.float64).reshape(self._axes.shape)
 
     def _like_cost(self, values: Floats, name: str) -> Any:
         if is_pandas(self.cost, "Series"):
             return type(self.cost)(values.copy(), self.cost.index, name=name)
-        return float(values[0]) if self._grid.single else values.copy()
+        return float(values[0]) if self._axes.single else values.copy()
 
     def to_frame(self) -> Any:
         """The plan as a pandas DataFrame, with a row for each item in each period.
@@ -188,14 +188,14 @@ class LotPlan:
         >>> plan.to_frame()["cost"].to_dict()
         {'May': 740.0, 'June': 0.0}
         """
-        costs, grid = self._costs(), self._grid
+        costs, axes = self._costs(), self._axes
         columns = {"demand": self._terms.demand, "order": self.orders, "stock": self.stock}
         if self._terms.lead_time is not None:
             columns["arrival"] = self.arrivals
         columns |= {**costs, "cost": sum(costs.values())}
-        items = {} if grid.single else {"item": grid.items.names}
+        items = {} if axes.single else {"item": axes.items.names}
         flat = {name: self._on_grid(column).ravel() for name, column in columns.items()}
-        return make_frame(flat, **items, period=grid.periods.names)
+        return make_frame(flat, **items, period=axes.periods.names)
 
     def plot(self, ax: Any = None, *, item: Hashable = None) -> Any:
         """Draw orders, demand and stock over time.
@@ -226,12 +226,12 @@ class LotPlan:
         from .._plots.lots import draw
 
         rows = slice(None)
-        title = "" if self._grid.single else f"All {self._grid.shape[0]:,} items"
+        title = "" if self._axes.single else f"All {self._axes.shape[0]:,} items"
         if item is not None:
-            at = self._grid.items.position(item)
+            at = self._axes.items.position(item)
             rows, title = slice(at, at + 1), str(item)
-        elif not self._grid.single and self._grid.shape[0] == 1:
-            title = str(self._grid.items.names[0])
+        elif not self._axes.single and self._axes.shape[0] == 1:
+            title = str(self._axes.items.names[0])
         cost = float(np.atleast_1d(np.asarray(self.cost))[rows].sum(where=self._planned[rows]))
         capacity, storage = (
             limit if limit is None else limit[rows]
@@ -239,7 +239,7 @@ class LotPlan:
         )
         return draw(
             ax,
-            self._grid.periods.names,
+            self._axes.periods.names,
             self._on_grid(self.orders)[rows],
             self._terms.demand[rows].sum(axis=0),
             self._on_grid(self.stock)[rows],
@@ -250,13 +250,13 @@ class LotPlan:
         )
 
     def _summary(self) -> str:
-        items = "" if self._grid.single else f"{counted(self._grid.shape[0], 'item')} over "
+        items = "" if self._axes.single else f"{counted(self._axes.shape[0], 'item')} over "
         cost = np.atleast_1d(np.asarray(self.cost)).sum(where=self._planned)
         skipped = np.count_nonzero(~self._planned)
         return (
             f"{self.status}, cost {amount(cost, 12)}, "
             f"{counted(np.count_nonzero(self.orders), 'order')} for {items}"
-            f"{counted(self._grid.shape[1], 'period')}"
+            f"{counted(self._axes.shape[1], 'period')}"
             + (f", {skipped:,} infeasible" if skipped else "")
         )
 
@@ -265,15 +265,15 @@ class LotPlan:
 
     def _repr_html_(self) -> str:
         """One item's first orders, or the dearest items."""
-        grid, orders = self._grid, self._on_grid(self.orders)
+        axes, orders = self._axes, self._on_grid(self.orders)
         caption = f"Lot plan: {self._summary()}"
-        if grid.shape[0] == 1:
+        if axes.shape[0] == 1:
             placed, stock = np.flatnonzero(orders).tolist(), self._on_grid(self.stock)
-            rows = ((grid.periods.names[at], orders[0, at], stock[0, at]) for at in placed)
+            rows = ((axes.periods.names[at], orders[0, at], stock[0, at]) for at in placed)
             return html_table(caption, ["period", "order", "stock"], rows, len(placed))
         cost = np.asarray(self.cost)
         dearest = (
-            (grid.items.names[at], np.count_nonzero(orders[at]), orders[at].sum(), cost[at])
+            (axes.items.names[at], np.count_nonzero(orders[at]), orders[at].sum(), cost[at])
             for at in np.argsort(-cost, kind="stable")[:SHOWN_ROWS]
         )
         return html_table(caption, ["item", "orders", "ordered", "cost"], dearest, len(cost))

@@ -9,8 +9,8 @@ import numpy as np
 from .._base.errors import LcoverError
 from .._base.text import show
 from .._base.types import Array, Floats
-from .inputs import Grid, Owned
-from .prices import read_purchase
+from .read.axes import Axes, Owned
+from .read.prices import read_purchase
 
 # What each optional limit is when there is none.
 NO_LIMIT = {
@@ -114,7 +114,7 @@ def _unrepeated(array: Array) -> Array:
 
 
 def read_terms(
-    grid: Grid,
+    axes: Axes,
     demand: "Floats | Owned",
     setup: Any,
     holding: Any,
@@ -126,12 +126,12 @@ def read_terms(
 ) -> Terms:
     """``limits`` are named as in `NO_LIMIT`."""
     fields = {
-        "demand": grid.spread(demand, "demand"),
-        "holding": grid.spread(holding, "holding"),
-        "setup": grid.spread(setup, "setup", infinite=True),
-        "initial": grid.per_item(initial_stock, "initial_stock"),
-        "safety": grid.spread(safety_stock, "safety_stock"),
-        **read_purchase(grid, unit),
+        "demand": axes.spread(demand, "demand"),
+        "holding": axes.spread(holding, "holding"),
+        "setup": axes.spread(setup, "setup", infinite=True),
+        "initial": axes.per_item(initial_stock, "initial_stock"),
+        "safety": axes.spread(safety_stock, "safety_stock"),
+        **read_purchase(axes, unit),
     }
     for name, value in limits.items():
         none = NO_LIMIT[name]
@@ -140,27 +140,27 @@ def read_terms(
                 f"backlog is {value}, but must be a price per unit short: inf forbids any backlog"
             )
         if type(value) not in (int, float) or value != none:
-            values = grid.spread(value, name, bool(none) or name == "min_order", default=none)
+            values = axes.spread(value, name, bool(none) or name == "min_order", default=none)
             fields[name] = values if (_unrepeated(values) != none).any() else None
     if type(lead_time) is not int or lead_time:
-        fields["lead_time"] = _lead_times(grid, lead_time)
+        fields["lead_time"] = _lead_times(axes, lead_time)
     terms = Terms(**fields)
     if terms.backlog is not None:
         both = (terms.backlog < math.inf).any(axis=1) & terms.safety.any(axis=1)
         if both.any():
             raise LcoverError(
-                f"backlog and safety_stock are both given{grid.of_item(int(both.argmax()))}: "
+                f"backlog and safety_stock are both given{axes.of_item(int(both.argmax()))}: "
                 "stock cannot both run short and stay above a floor"
             )
     return terms
 
 
-def _lead_times(grid: Grid, given: Any) -> "Array | None":
-    periods = grid.per_item(given, "lead_time")
+def _lead_times(axes: Axes, given: Any) -> "Array | None":
+    periods = axes.per_item(given, "lead_time")
     if (broken := periods % 1 > 0).any():
         at = int(broken.argmax())
         raise LcoverError(
-            f"lead_time{grid.of_item(at)} is {show(periods[at])}: "
+            f"lead_time{axes.of_item(at)} is {show(periods[at])}: "
             "it must be a whole number of periods"
         )
-    return np.minimum(periods, grid.shape[1]).astype(np.int64) if periods.any() else None
+    return np.minimum(periods, axes.shape[1]).astype(np.int64) if periods.any() else None

@@ -11,9 +11,9 @@ from .._core import Cover, curve_table, line_table, merge_envelopes
 from .._costs.bound import BoundCost
 from . import reference
 from .lazy import lazy
+from .power_envelope import race_powers
 from .problem import Method, Plan, Problem
 from .quick import quick_plan
-from .race import race_powers
 
 # Fills the problem's cover under the given cost, and returns the way to read its plan.
 ReadPlan = Callable[[], tuple[Floats, Int32s]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.types import Array, Floats
-from ..network._edges import Edges
+from ..network.edges import Edges
 
 _MERGE_ROUNDS = 80
 _LAYOUT_STEPS = 200

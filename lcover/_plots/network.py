@@ -6,9 +6,9 @@ import numpy as np
 
 from .._base.text import amount, counted
 from .._base.types import Array, Floats
-from ..network._edges import Edges
-from ..network._priced.places import Places, as_places
-from ..network._wiring import Wiring
+from ..network.edges import Edges
+from ..network.priced.places import Places, as_places
+from ..network.wiring import Wiring
 from .layout import layout, regions
 from .maps import across_seam, frame_map, seam_moved
 from .style import ACCENT, INK, MUTED, SUPPLY, axes, plain

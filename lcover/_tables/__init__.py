@@ -5,7 +5,7 @@ roles (reader, table, headings) -> the arguments of a solver (hierarchy, network
 """
 
 from .forecasts.forecast import Forecast, read_forecast
-from .hierarchy import Hierarchy, read_hierarchy
-from .network import read_network
+from .hierarchies.hierarchy import Hierarchy, read_hierarchy
+from .networks.links import read_network
 
 __all__ = ["Forecast", "Hierarchy", "read_forecast", "read_hierarchy", "read_network"]

@@ -9,7 +9,7 @@ import lcover
 from .._base.types import Floats
 from .cells.grid import Names
 from .forecasts.forecast import Forecast
-from .hierarchy import HierarchyTable
+from .hierarchies.hierarchy import HierarchyTable
 from .writing import Columns
 
 

@@ -1,12 +1,12 @@
 """Source location and edge-connectivity augmentation. ``lcover`` exports the same names."""
 
-from ._augment import augment
-from ._augmentation import Augmentation
-from ._measures import connectivity, extreme_sets
-from ._network import Network
-from ._priced.nearby import nearby_links
-from ._reasons import Reason
-from ._sources import Sources, locate_sources
+from .augmentation import Augmentation
+from .graph import Network
+from .measures import connectivity, extreme_sets
+from .new_links import augment
+from .priced.nearby import nearby_links
+from .reasons import Reason
+from .sources import Sources, locate_sources
 
 __all__ = [
     "Augmentation",

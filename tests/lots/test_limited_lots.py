@@ -12,7 +12,7 @@ from limit_twins import INF
 from lcover import InfeasibleError, Power, PriceList, lot_size
 from lcover._base.watch import Watch
 from lcover._lots import limited
-from lcover._lots.inputs import Grid
+from lcover._lots.read.axes import Axes
 from lcover._lots.terms import read_terms
 from lcover._methods.limited import rounds
 from lcover._methods.limited.chains import ChainSetting
@@ -124,7 +124,7 @@ def test_the_unit_does_not_matter(problem, unit):
 def test_the_plain_recursion_agrees_with_the_table(problem):
     base, rows, options = problem
     given = {"initial_stock": 0, "safety_stock": 0} | options
-    terms = read_terms(Grid(None, range(len(rows))), *base, PriceList(rows), **given)
+    terms = read_terms(Axes(None, range(len(rows))), *base, PriceList(rows), **given)
     setting = ChainSetting(limited._items(terms), plain=True)
     outcome = rounds.solve_in_rounds(setting, np.ones(1, bool), 0, Watch())
     best = twins.lots_by_table(*base, price_of(rows), **options)

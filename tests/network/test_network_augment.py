@@ -14,9 +14,9 @@ from scipy import optimize
 import lcover
 from lcover import Network, augment
 from lcover._base.watch import Watch
-from lcover.network import _budgets, _splitting
-from lcover.network._checker import Checker
-from lcover.network._edges import Edges
+from lcover.network import budgets, splitting
+from lcover.network.checker import Checker
+from lcover.network.edges import Edges
 
 
 def checked_total(graph, k, result, slack=0):
@@ -65,7 +65,7 @@ def test_huge_capacities_stay_exact(graph, k):
 @given(graph=graphs(), k=st.integers(2, 30), integer=st.booleans())
 def test_the_sure_method_finishes_what_random_rounds_leave(rounds, graph, k, integer):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_splitting, "_RANDOM_ROUNDS", rounds)
+        patch.setattr(splitting, "_RANDOM_ROUNDS", rounds)
         result = augment(graph.network(), k, integer=integer)
     total = checked_total(graph, k, result, slack=0 if integer else 1e-11)
     assert total == pytest.approx(result.cost, rel=1e-11)
@@ -85,10 +85,10 @@ def test_larger_graphs_under_concave_costs(seed):
 @given(*[st.lists(st.integers(0, 4), min_size=1)] * 2)
 def test_sweeps_match_counting_unit_by_unit(left, right):
     lengths = np.array(left, dtype=float)
-    piece, before = _budgets.middle(lengths)
+    piece, before = budgets.middle(lengths)
     assert 0 <= before <= left[piece]
     assert sum(left[:piece]) + before == sum(left) / 2
-    i, j, length = _budgets.overlaps(lengths, np.array(right, dtype=float), 0)
+    i, j, length = budgets.overlaps(lengths, np.array(right, dtype=float), 0)
     units = (np.repeat(np.arange(len(row)), row) for row in (left, right))
     found = (np.repeat(side, length.astype(int)) for side in (i, j))
     assert list(zip(*found, strict=True)) == list(zip(*units, strict=False))
@@ -118,7 +118,7 @@ def test_a_trial_just_short_of_k_fails_the_check(short):
 def test_remainders_do_not_add_up_along_a_row():
     dust = 1e-12
     left, right = np.full(10_000, 0.5 + 0.9 * dust), np.append(np.full(10_000, 0.5), 9000 * dust)
-    i, j, length = _budgets.overlaps(left, right, dust)
+    i, j, length = budgets.overlaps(left, right, dust)
     assert math.fsum(length) == pytest.approx(math.fsum(left), abs=4 * dust, rel=0)
     assert np.bincount(i, length) == pytest.approx(left, abs=2 * dust, rel=0)
     assert np.bincount(j, length) == pytest.approx(right, abs=2 * dust, rel=0)

@@ -23,14 +23,14 @@ from network_twins import (
 
 import lcover
 from lcover import Network, connectivity, extreme_sets
-from lcover.network._checker import merge_strong_nodes
-from lcover.network._classes import prove_joined
-from lcover.network._cuts import single_nodes
-from lcover.network._flows import grow_cores, lower_bounds
-from lcover.network._groups import Groups
-from lcover.network._network import wiring_of
-from lcover.network._ordering import merge_by_ordering
-from lcover.network._rewinding import merge_by_rewinding
+from lcover.network.checker import merge_strong_nodes
+from lcover.network.classes import prove_joined
+from lcover.network.cuts import single_nodes
+from lcover.network.flows import grow_cores, lower_bounds
+from lcover.network.graph import wiring_of
+from lcover.network.groups import Groups
+from lcover.network.ordering import merge_by_ordering
+from lcover.network.rewinding import merge_by_rewinding
 
 limits = st.sampled_from([0, 1, 2, 3, 4, 7, 20, 2**35, math.inf])
 
@@ -161,7 +161,7 @@ def test_nearly_equal_cuts_take_one_round_of_passes(shape, monkeypatch):
     }[shape]
     sizes = []
     monkeypatch.setattr(
-        "lcover.network._schedule.lower_bounds",
+        "lcover.network.schedule.lower_bounds",
         lambda groups, allowance: sizes.append(groups.n_edges) or lower_bounds(groups, allowance),
     )
     network = Network.from_edges(*ends, rng.uniform(1, 1.01, ends.shape[1]))

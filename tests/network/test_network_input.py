@@ -29,7 +29,7 @@ from lcover import (
     extreme_sets,
     locate_sources,
 )
-from lcover.network._network import wiring_of
+from lcover.network.graph import wiring_of
 
 FUNCTIONS = [extreme_sets, connectivity, locate_sources, augment]
 

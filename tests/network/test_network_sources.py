@@ -160,7 +160,7 @@ def test_options_reach_the_solver(application, monkeypatch):
         seen.append(options)
         return lcover.solve(*args, **options)
 
-    monkeypatch.setattr("lcover.network._covering.solve", spy)
+    monkeypatch.setattr("lcover.network.covering.solve", spy)
     options = {"method": "table", "time_limit": 60, "progress": True}
     if application is locate_sources:
         options |= {"limits": lcover.Limits(), "gap": 0.5}

@@ -22,9 +22,9 @@ from network_twins import (
 import lcover
 from lcover import Network, augment, connectivity, locate_sources
 from lcover._base.watch import Watch
-from lcover.network._cuts import find_extreme_sets
-from lcover.network._deadline import Deadline
-from lcover.network._network import wiring_of
+from lcover.network.cuts import find_extreme_sets
+from lcover.network.deadline import Deadline
+from lcover.network.graph import wiring_of
 
 
 def expired():

@@ -21,10 +21,10 @@ from scipy.sparse import csr_array
 
 import lcover
 from lcover import InfeasibleError, augment, nearby_links
-from lcover.network._priced import search
-from lcover.network._priced.parity import parity_rows
-from lcover.network._priced.rows import Rows
-from lcover.network._priced.subtrees import short_subtrees
+from lcover.network.priced import search
+from lcover.network.priced.parity import parity_rows
+from lcover.network.priced.rows import Rows
+from lcover.network.priced.subtrees import short_subtrees
 
 PRICES = [
     st.integers(0, 2),

@@ -10,7 +10,7 @@ from matplotlib import pyplot, rc_context
 
 from lcover import LcoverError, augment, locate_sources, nearby_links
 from lcover._plots.layout import regions
-from lcover.network._convert import as_wiring
+from lcover.network.convert import as_wiring
 
 
 @pytest.fixture(autouse=True)

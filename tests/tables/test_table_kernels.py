@@ -20,7 +20,7 @@ from lcover._tables.cells._texts import decode
 from lcover._tables.cells.delimited import split_text
 from lcover._tables.cells.grid import pack
 from lcover._tables.cells.ranking import rank
-from lcover._tables.naming import first_repeat
+from lcover._tables.columns.naming import first_repeat
 
 BLANKS = " \t\n\v\f\r\0\x1a\xa0\u3000\u200b\ufeff"
 

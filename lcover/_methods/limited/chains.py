@@ -14,8 +14,8 @@ from ..._base.types import Array, Floats
 from ..._base.watch import Watch
 from ..._costs.rows import PriceRows
 from ..problem import TOLERANCE
-from . import plain
-from .horizon import find_shortfall, plan_horizons
+from . import reference
+from .chain_dp import find_shortfall, plan_horizons
 from .lattice import DOWN, UP, Lattice, WideLattice, divide_up
 from .offers import Offers, Rules, TooLarge
 from .rounds import MOST_PIECES, Attempt
@@ -119,14 +119,14 @@ class ChainSetting:
 
     def _attempt_plainly(self, wanted: Array, watch: Watch) -> Attempt:
         count, periods = self.shape
-        rows = plain.rows_by_element(*(column.tolist() for column in self.offers.pieces()))
+        rows = reference.rows_by_element(*(column.tolist() for column in self.offers.pieces()))
         grains, bound = np.zeros(self.shape, object), np.zeros(count)
         planned, stopped = np.zeros((2, count), bool)
         full = False
         for item in np.flatnonzero(wanted).tolist():
             lower, upper, *costs = (column[item].tolist() for column in self.chains)
             try:
-                grains[item], bound[item] = plain.solve(
+                grains[item], bound[item] = reference.solve(
                     range(1, periods + 1),
                     range(periods + 1),
                     rows[item * periods : (item + 1) * periods],
@@ -135,9 +135,9 @@ class ChainSetting:
                     _stock_charges(*costs),
                 )
                 planned[item] = True
-            except plain.NoWay:
+            except reference.NoWay:
                 bound[item] = math.inf
-            except plain.Stopped as stop:
+            except reference.Stopped as stop:
                 stopped[item], full = True, full or stop.args[0]
         return Attempt(grains.ravel(), planned, bound, stopped, full)
 
@@ -176,12 +176,12 @@ class ChainSetting:
 
 def _stock_charges(
     due: list[int], spare: list[float], holding: list[float], backlog: list[float]
-) -> plain.Charge:
-    def charge(t: int, function: plain.Function) -> plain.Function:
+) -> reference.Charge:
+    def charge(t: int, function: reference.Function) -> reference.Function:
         short = [(piece.between(0, due[t] - 1), -backlog[t]) for piece in function]
         held = [(piece.between(due[t], piece.high), holding[t]) for piece in function]
         return [
-            plain.Piece(low, high, value + rate * (low - due[t] + spare[t]), slope + rate)
+            reference.Piece(low, high, value + rate * (low - due[t] + spare[t]), slope + rate)
             for (low, high, value, slope), rate in short + held
             if low <= high
         ]

@@ -11,12 +11,12 @@ from ..._base.watch import Watch
 from ..._costs.limits import Limits, bind_limits
 from ..._costs.rows import PriceRows
 from ..problem import TOLERANCE, Plan, Problem
-from . import plain, units
-from .forest import Forest, NoState
+from . import reference, units
 from .lattice import DOWN, UP, Lattice, WideLattice, divide_up
 from .offers import Offers, Rules, TooLarge
 from .rounds import MOST_PIECES, Attempt, no_plan_message, out_of_memory_message, solve_exactly
 from .shortfall import most_available
+from .tree_dp import Forest, NoState
 
 FIRST_BEAM = 32
 PRICED_ROUNDS = 4  # later rounds keep the prices, so that solved sets stay solved
@@ -98,7 +98,7 @@ class _Setting:
     def attempt(self, wanted: Array, gap: float, watch: Watch) -> Attempt:
         try:
             return self._attempt_plainly(watch) if self.plain else self._attempt(gap, watch)
-        except (NoState, plain.NoWay) as stuck:
+        except (NoState, reference.NoWay) as stuck:
             raise self._infeasible(stuck.args[0]) from None
 
     def _by_slot(self, starts: Array, rows: Array) -> tuple[Array, Array]:
@@ -150,14 +150,14 @@ class _Setting:
         return self._found(np.asarray(forest.amounts), cost, bound, stopped, forest.out_of_memory)
 
     def _attempt_plainly(self, watch: Watch) -> Attempt:
-        rows = plain.rows_by_element(*(column.tolist() for column in self.offers.pieces()))
+        rows = reference.rows_by_element(*(column.tolist() for column in self.offers.pieces()))
         up, own = np.asarray(self.tree.up).tolist(), np.asarray(self.tree.own).tolist()
         limits = list(zip(self.lower.tolist(), self.upper.tolist(), strict=True))
         try:
-            amounts, cost = plain.solve(
+            amounts, cost = reference.solve(
                 up, own, [rows[at] for at in self.element_at], limits, watch
             )
-        except plain.Stopped as stop:
+        except reference.Stopped as stop:
             return self._found(np.zeros(self.tree.n_slots, int), math.inf, 0, True, stop.args[0])
         return self._found(np.array(amounts, object), cost, cost, False, False)
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..._base.types import Array
 from ..._base.watch import Watch
 from ..._family.tree import Tree
-from . import plain
+from . import reference
 from .offers import Offers
 
 SECONDS = 1.0  # under a ceiling this is a subset sum, and it serves only a message
@@ -29,7 +29,7 @@ def most_available(
         return place, sum(int(high[span].max(initial=0)) for span in spans)
     rows = [
         [
-            plain.Piece(a, b, 0, 0)
+            reference.Piece(a, b, 0, 0)
             for a, b in zip(low[span].tolist(), high[span].tolist(), strict=True)
         ]
         for span in spans
@@ -38,11 +38,11 @@ def most_available(
     limits = list(zip(lower[inside].tolist(), upper[inside].tolist(), strict=True))
     parents = (np.minimum(up[inside], place + 1) - start).tolist()
     try:
-        plain.solve(
+        reference.solve(
             parents, (own[start : place + 2] - own[start]).tolist(), rows, limits, Watch(SECONDS)
         )
-    except plain.NoWay as stuck:
+    except reference.NoWay as stuck:
         return start + stuck.args[0], stuck.args[1]
-    except plain.Stopped:
+    except reference.Stopped:
         pass
     return place, None

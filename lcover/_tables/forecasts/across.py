@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from ..._base.text import show
-from .. import headings, totals
 from ..cells.grid import Names
-from ..leftovers import set_aside
-from ..naming import first_repeat, ranked
-from ..table import NUMBER, Table
+from ..columns import headings, totals
+from ..columns.leftovers import set_aside
+from ..columns.naming import first_repeat, ranked
+from ..columns.table import NUMBER, Table
 from .calendar import readings
 from .demand import (
     Calendar,

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.text import counted, show
 from ..._base.types import Floats, Int64s
-from .. import headings, totals
 from ..cells.grid import Names
-from ..naming import by_appearance
-from ..table import Table, or_else
+from ..columns import headings, totals
+from ..columns.naming import by_appearance
+from ..columns.table import Table, or_else
 from .calendar import readings
 from .layout import PAST_DUE
 from .periods import PeriodError, Timeline

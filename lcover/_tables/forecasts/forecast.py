@@ -12,11 +12,11 @@ from ..._base.errors import InfeasibleError, LcoverError
 from ..._base.text import counted, show
 from ..._base.types import Floats
 from ..._lots.lot_size import lot_size, plan_lots
-from ..breaks import read_breaks
 from ..cells.errors import InputError
-from ..limits import Defaults, checked, flag_of
-from ..reader import Side, read_table
-from ..reading import Reading, from_python, require_among
+from ..columns.breaks import read_breaks
+from ..columns.context import Reading, from_python, require_among
+from ..columns.header import Side, read_table
+from ..columns.limits import Defaults, checked, flag_of
 from .demand import Calendar, Demand
 from .forms import read_demand
 from .layout import LAYOUT, TERMS

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 
 from ..._base.text import show
-from .. import headings, totals
-from ..naming import note_lookalikes
-from ..table import Table
+from ..columns import headings, totals
+from ..columns.naming import note_lookalikes
+from ..columns.table import Table
 from .across import read_across
 from .calendar import readings
 from .demand import Calendar, Demand

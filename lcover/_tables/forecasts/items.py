@@ -4,10 +4,10 @@ import re
 
 from ..._base.text import show
 from ..._base.types import Array
-from .. import headings
 from ..cells.errors import InputError
-from ..naming import varies_within
-from ..table import Table
+from ..columns import headings
+from ..columns.naming import varies_within
+from ..columns.table import Table
 from .calendar import readings
 
 # Words of headings that tell apart the order lines that one stock serves, or comment on them.

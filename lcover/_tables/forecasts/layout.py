@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence, Set
 
-from ..breaks import ITEMS
-from ..headings import IDENTIFIERS, MEASURES, Fit, Layout, Role, naming
-from ..limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
-from ..prices import COST_SIGNS
+from ..columns.breaks import ITEMS
+from ..columns.headings import IDENTIFIERS, MEASURES, Fit, Layout, Role, naming
+from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
+from ..columns.prices import COST_SIGNS
 from .calendar import readings
 from .periods import commonest
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..._base.text import counted
 from ..._base.types import Array, Floats
-from .. import totals
 from ..cells.grid import Names
-from ..leftovers import set_aside
-from ..naming import by_appearance, first_repeat, joined_names, ranked, varies_within
-from ..table import Table, or_else
+from ..columns import totals
+from ..columns.leftovers import set_aside
+from ..columns.naming import by_appearance, first_repeat, joined_names, ranked, varies_within
+from ..columns.table import Table, or_else
 from .demand import Calendar, Demand, require_demands, row_periods, take_year, without_totals
 from .items import refuse_second_key
 

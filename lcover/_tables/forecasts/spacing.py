@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.types import Array, Floats
-from ..headings import time_unit
+from ..columns.headings import time_unit
 from .calendar import DATE_ORDERS, MONTH_NAMES, WEEKDAY_NAMES
 
 SERIAL_DAYS = (30_000, 70_000)  # a spreadsheet's numbers for the dates from 1982 to 2091

@@ -8,10 +8,10 @@ import lcover
 
 from ..._base.text import counted, show
 from ..._base.types import Floats
-from .. import headings
-from ..breaks import NO_BREAKS, Breaks
-from ..limits import Defaults, flag_of, note_overruled
-from ..table import Table, or_else
+from ..columns import headings
+from ..columns.breaks import NO_BREAKS, Breaks
+from ..columns.limits import Defaults, flag_of, note_overruled
+from ..columns.table import Table, or_else
 from .demand import Demand
 from .layout import LAYOUT, TERMS
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..._base.text import show
-from .. import headings, totals
 from ..cells.errors import InputError
 from ..cells.grid import Names
-from ..leftovers import set_aside
-from ..naming import first_repeat, joined_names, ranked
-from ..table import Table
+from ..columns import headings, totals
+from ..columns.leftovers import set_aside
+from ..columns.naming import first_repeat, joined_names, ranked
+from ..columns.table import Table
 from .calendar import readings
 from .demand import Calendar, Demand, order_periods, read_amounts
 from .items import repeated_item_error

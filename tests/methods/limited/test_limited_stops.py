@@ -25,7 +25,7 @@ from lcover import (
     solve,
     verify,
 )
-from lcover._methods.limited import chains, family, plain
+from lcover._methods.limited import chains, family, reference
 
 
 class Knapsack:
@@ -137,7 +137,7 @@ def test_other_threads_run_meanwhile(run, assert_interruptible):
 @pytest.fixture
 def most_pieces(monkeypatch):
     def allow(count):
-        for module in family, chains, plain:
+        for module in family, chains, reference:
             monkeypatch.setattr(module, "MOST_PIECES", count)
 
     return allow

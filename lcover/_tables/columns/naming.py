@@ -1,0 +1,121 @@
+"""Names in a table: each on one row, and each reference to one that exists."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._base.text import show
+from ..._base.types import Array
+from ..cells.grid import Names
+from ..cells.ranking import rank
+from .table import Table
+
+SEARCHED_FOR_TYPOS = 5000
+JOINER = " / "  # between the parts of a name that several columns make
+WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
+
+
+def varies_within(groups: Array, values: Array) -> int | None:
+    """The first row whose value is not that of the first row in its group."""
+    _, firsts, group = np.unique(groups, return_index=True, return_inverse=True)
+    differs = values != values[firsts][group]
+    return int(differs.argmax()) if differs.any() else None
+
+
+def first_repeat(keys: Array) -> tuple[int, int] | None:
+    """The first position whose key, a small whole number, came before; and where it came."""
+    positions = np.arange(len(keys))
+    first = np.full(int(keys.max()) + 1, len(keys))
+    np.minimum.at(first, keys, positions)
+    repeated = first[keys] != positions
+    if not repeated.any():
+        return None
+    at = int(repeated.argmax())
+    return at, int(first[keys[at]])
+
+
+def ranked(names: Names) -> tuple[Array, Array]:
+    """Each name's rank, and the first position with each rank."""
+    return rank(names.text, names.bounds, names.cells)
+
+
+def ranked_together(parts: Sequence[Names], rows: int) -> tuple[Array, Array]:
+    """`ranked`, for the combinations in several columns. With none, all rows are alike."""
+    ranks, firsts = np.zeros(rows, np.int64), np.zeros(1, np.int64)
+    for part in parts:
+        keys = ranks * rows + ranked(part)[0]
+        _, firsts, ranks = np.unique(keys, return_index=True, return_inverse=True)
+    return ranks, firsts
+
+
+def by_appearance(ranks: Array, firsts: Array) -> tuple[Array, Array]:
+    """Renumber ranks in the order of the file."""
+    order = np.argsort(firsts)
+    return np.argsort(order)[ranks], firsts[order]
+
+
+def joined_names(table: Table, role: str) -> Names:
+    """By row, the name in a role's column, or the one that its several columns make."""
+    parts = [table.grid.names(table.names(column)) for column in table.columns[role]]
+    if len(parts) == 1:
+        return parts[0]
+    ranks, firsts = ranked_together(parts, len(table))
+    texts = [JOINER.join(name) for name in zip(*(p.take(firsts) for p in parts), strict=True)]
+    if len(set(texts)) < len(texts):
+        raise table.error(-1, role, f"two names are the same once joined by {JOINER!r}")
+    return Names.of(texts).take(ranks)
+
+
+def as_whole(name: str) -> str:
+    """An id such as "2" for "2.0", which a column of ids becomes when it has an empty cell."""
+    found = WHOLE_FLOAT.fullmatch(name)
+    return found[1] if found else name
+
+
+def look_up(
+    table: Table, role: str, known: Sequence[str], noun: str, where: str, names: Names | None = None
+) -> Array:
+    """By row, the position of its name among those ``known`` from the file ``where``."""
+    names = table.grid.names(table.names(role)) if names is None else names
+    ranks, firsts = ranked(names)
+    position = {name: at for at, name in enumerate(known)}
+    found = np.array(
+        [position.get(name, position.get(as_whole(name), -1)) for name in names.take(firsts)]
+    )[ranks]
+    if found.min() < 0:
+        row = int(found.argmin())
+        cause = f"unknown {noun} {show(names[row])}: {where} does not have it"
+        raise table.error(row, role, cause + did_you_mean(names[row], known))
+    return found
+
+
+def require_distinct(table: Table, role: str, ranks: Array) -> None:
+    if repeat := first_repeat(ranks):
+        row, earlier = repeat
+        name = show(table.text(row, role))
+        raise table.error(row, role, f"{name} is repeated: it is also on {table.line(earlier)}")
+
+
+def note_lookalikes(table: Table, noun: str, names: Sequence[str]) -> None:
+    """Where any name makes a new node or item, a slip would go unseen."""
+    joined = "\0".join(names) + "\0"
+    folded = unicodedata.normalize("NFKC", joined).casefold()
+    folded = re.sub(r"(?:\.|(?<=\d)\.0+)\0", "\0", folded)
+    keys = folded.split("\0")[:-1]
+    if folded == joined or len(keys) != len(names) or len(set(keys)) == len(keys):
+        return
+    seen: dict[str, str] = {}
+    for key, name in zip(keys, names, strict=True):
+        if seen.setdefault(key, name) != name:
+            table.note(f"{show(seen[key])} and {show(name)} look alike, but are two {noun}s")
+            return
+
+
+def did_you_mean(name: str, names: Sequence[str]) -> str:
+    """The end of a message about an unknown name."""
+    folded = {other.casefold(): other for other in names[:SEARCHED_FOR_TYPOS] if len(other) < 200}
+    close = difflib.get_close_matches(name.casefold()[:200], folded, 1, 0.8)
+    return f"; did you mean {show(folded[close[0]])}?" if close else ""

@@ -1,0 +1,1 @@
+"""From tables to a network, its nodes and its candidate links."""

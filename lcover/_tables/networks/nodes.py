@@ -1,0 +1,209 @@
+"""The tables that go with a network: its nodes' costs and positions, and candidate links."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import lcover
+
+from ..._base.text import counted, show
+from ..._base.types import Array, Floats
+from ..cells.errors import InputError
+from ..columns import headings
+from ..columns.breaks import Breaks, read_breaks
+from ..columns.header import Side, read_side
+from ..columns.headings import MEASURES, Fit, Layout, Role, naming
+from ..columns.leftovers import set_aside
+from ..columns.limits import ELEMENT_LIMITS, UNMODELLED, Defaults, checked, read_limits
+from ..columns.naming import look_up, require_distinct
+from ..columns.prices import COST_ROLES, COST_SIGNS, Prices, read_prices
+from ..columns.states import leave_out_unused
+from ..columns.table import Table
+from ..columns.totals import drop_totals
+from .links import CAPACITY, ENDS, PLACES, LinkTable
+
+NODE = naming("node node_name node_id id", f"label {PLACES.replace('|', ' ')}")
+
+
+def _judge_costs(cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
+    if "name" not in roles:
+        return Fit.NONE
+    return Fit.FULL if len(roles) > 1 else Fit.LOOSE
+
+
+def _costs_layout(for_sources: bool) -> Layout:
+    plain = "fixed_cost" if for_sources else "unit_cost"  # what a column called "cost" is
+    role = COST_ROLES[plain]
+    refused = {**UNMODELLED, "demand|k|requirement": "a requirement that differs by node"}
+    if not for_sources:
+        signs = "|".join(limit.signs for limit in ELEMENT_LIMITS.values())
+        refused[signs] = "a limit on what is added at a node, which augment does not model"
+    return Layout(
+        roles={
+            "name": NODE,
+            **COST_ROLES,
+            plain: replace(role, synonyms=f"{role.synonyms} cost"),
+            **(ELEMENT_LIMITS if for_sources else {}),
+        },
+        required=("name",),
+        expected="the columns name, unit_cost and fixed_cost",
+        order=("name", "unit_cost", "fixed_cost"),
+        refused=refused,
+        judge=_judge_costs,
+        in_order=lambda rows: len(rows[0]) == 3,
+        graph_part="nodes",
+    )
+
+
+@dataclass(frozen=True)
+class NodeTerms:
+    """In the network's order. With no cost, the command's own default applies."""
+
+    cost: "lcover.Cost | None"
+    limits: "lcover.Limits | None"
+
+
+def read_node_terms(
+    links: LinkTable, costs: Side | None, breaks: Side | None, defaults: Defaults, for_sources: bool
+) -> NodeTerms:
+    reading, count = links.table.reading, len(links.nodes)
+    limits: dict[str, Any] = checked(defaults)
+    rows, table = np.arange(count), links.table
+    prices = Prices(np.zeros(count, bool), np.full(count, np.nan), np.zeros(count), None)
+    if costs is not None:
+        table = read_side(costs, "costs", _costs_layout(for_sources), reading)
+        set_aside(table)
+        drop_totals(table, [table.position("name")], table.numeric_columns())
+        numbers = table.numbers_by_role()
+        only_limits = not table.columns.keys() & COST_ROLES.keys() and len(table.columns) > 1
+        if only_limits and breaks is None:
+            table.assume("there are no costs, so the fewest sources are used")
+            prices = Prices(
+                np.ones(len(table), bool), numbers["unit_cost"], np.ones(len(table)), None
+            )
+        else:
+            prices = read_prices(table, numbers, breaks is not None)
+        rows = _row_of_each_node(table, links, "to rule it out, give it a row with empty costs")
+        by_row = read_limits(table, numbers, limits, prices.priced)
+        limits = {role: values[rows] for role, values in by_row.items()}
+        table.report_roles()
+    if breaks is not None:
+        found = read_breaks(breaks, reading, "name", links.nodes, links.table.grid.name)
+        if isinstance(found, Breaks) and costs is None:
+            found = dict.fromkeys(range(count), found)
+        if not isinstance(found, Breaks):
+            found = {int(rows[node]): each for node, each in found.items()}
+        prices = prices.with_breaks(table, found)
+    if costs is None and breaks is None:
+        return NodeTerms(None, lcover.Limits(**limits) if limits else None)
+    if not prices.priced.all():
+        idle = np.flatnonzero(~prices.priced[rows])
+        table.note(
+            f"{counted(len(idle), 'node')} with no cost will not be used, such as"
+            f" {show(links.nodes[idle[0]])}"
+        )
+    return NodeTerms(prices.cost(rows), lcover.Limits(**limits) if limits else None)
+
+
+def _row_of_each_node(table: Table, links: LinkTable, remedy: str) -> Array:
+    """A row for a node that no link has may be a slip, or a node that is cut off: it is refused."""
+    nodes = look_up(table, "name", links.nodes, "node", links.table.grid.name)
+    require_distinct(table, "name", nodes)
+    rows = np.full(len(links.nodes), -1)
+    rows[nodes] = np.arange(len(table))
+    if rows.min() < 0:
+        node = int(rows.argmin())
+        cause = f"node {show(links.nodes[node])} has no row in {table.grid.name}; {remedy}"
+        raise links.error_at(node, cause)
+    return rows
+
+
+def _judge_positions(cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
+    placed = roles >= {"x", "y"} or roles >= {"longitude", "latitude"}
+    return Fit.FULL if placed and "name" in roles else Fit.NONE
+
+
+AXIS = "coord|coordinate|pos|position|deg|degrees|dd|m|km"
+POSITIONS = Layout(
+    roles={
+        "name": NODE,
+        "x": Role(likely="easting", fillers=AXIS),
+        "y": Role(likely="northing", fillers=AXIS),
+        "longitude": Role("lon long lng", fillers=AXIS),
+        "latitude": Role("lat", fillers=AXIS),
+    },
+    required=("name", "x", "y"),
+    expected="the column name, with x and y or with longitude and latitude",
+    order=("name", "x", "y"),
+    judge=_judge_positions,
+    graph_part="nodes",
+)
+
+
+@dataclass(frozen=True)
+class Positions:
+    points: Floats  # a row for each node
+    geographic: bool  # they are longitude and latitude
+
+
+def read_positions(side: Side, links: LinkTable) -> Positions:
+    table = read_side(side, "positions", POSITIONS, links.table.reading)
+    geographic = "longitude" in table and "latitude" in table and "x" not in table.chosen
+    axes, others = ["longitude", "latitude"], ["x", "y"]
+    if not geographic:
+        axes, others = others, axes
+    for role in others:
+        table.columns.pop(role, None)
+    set_aside(table)
+    numbers = table.numbers_by_role()
+    for role in axes:
+        table.require(np.isfinite(numbers[role]), role, "every node needs a finite position")
+    if geographic:
+        rule = "a latitude is from -90 to 90"
+        table.require(abs(numbers["latitude"]) <= 90, "latitude", rule)
+    rows = _row_of_each_node(table, links, "every node needs a position")
+    table.report_roles()
+    return Positions(np.stack([numbers[role][rows] for role in axes], axis=1), geographic)
+
+
+CANDIDATES = Layout(
+    roles={
+        **ENDS,
+        "price": Role("cost", signs=COST_SIGNS, fillers=f"{MEASURES}|link|build|total"),
+        "capacity": CAPACITY,
+        "status": Role(numeric=False),
+    },
+    required=("u", "v", "price"),
+    expected="the columns u, v and price",
+    order=("u", "v", "price", "capacity"),
+    graph_part="links",
+)
+
+
+def read_candidates(side: Side, links: LinkTable) -> list[tuple[str, str, float, float]]:
+    """Rows of ``(u, v, price, capacity)``, in an order that does not depend on the file's."""
+    table = read_side(side, "candidates", CANDIDATES, links.table.reading)
+    if table.grid.directed:
+        raise InputError(f"{table.grid.name}: says that it is directed, but links run both ways")
+    if headings.holds(table.heading("price"), "per (km|m|mile|unit)", unit=True):
+        raise table.error(-1, "price", "this is a rate, and a link needs its whole price")
+    on_offer = leave_out_unused(table)
+    set_aside(table)
+    ends = np.sort([look_up(table, e, links.nodes, "node", links.table.grid.name) for e in "uv"], 0)
+    numbers = table.numbers_by_role()
+    price, capacity = numbers["price"], numbers["capacity"]
+    if "capacity" not in table:
+        capacity = np.ones(len(table))
+        table.assume("every candidate has capacity 1")
+    for role, values in (("price", price), ("capacity", capacity)):
+        sound = (values >= 0) & (values < np.inf)
+        table.require(
+            sound | ~on_offer, role, f"every candidate needs a finite {role} of 0 or more"
+        )
+    table.report_roles()
+    rows = np.lexsort((capacity, price, ends[1], ends[0]))
+    rows = rows[on_offer[rows]]
+    u, v = ([links.nodes[node] for node in end] for end in ends[:, rows].tolist())
+    return list(zip(u, v, price[rows].tolist(), capacity[rows].tolist(), strict=True))

@@ -1,3 +1,0 @@
-from ._groups import Groups
-
-def merge_by_rewinding(groups: Groups, allowance: int) -> int: ...

@@ -1,0 +1,169 @@
+"""NetworkX graphs and SciPy matrices in, NetworkX graphs out. Neither is imported to read one."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._base.coerce import as_floats
+from .._base.errors import LcoverError, warn
+from .._base.foreign import is_instance, is_sparse
+from .._base.labels import Labels
+from .._base.text import show
+from .._base.types import Array, Floats
+from .graph import Network, wiring_of
+from .rounding import ROUNDING
+from .wiring import Wiring
+
+_ABSENT = object()
+_ALIKE = 0.8  # the share of letters in which two names must agree, for one to be a slip
+_LEAST_PART = 3  # letters that a name must have, for it to be a slip for a longer one
+
+
+def as_wiring(graph: Any, capacity: Hashable) -> Wiring:
+    """``capacity`` names the edge attribute to read from a NetworkX graph."""
+    if not isinstance(capacity, str):
+        raise LcoverError(
+            f"capacity must name an edge attribute, not be {show(capacity)}; "
+            "with a name that no edge has, each edge counts as 1"
+        )
+    if isinstance(graph, Network):
+        return wiring_of(graph)
+    if _is_networkx(graph):
+        return _from_networkx(graph, capacity)
+    if is_sparse(graph):
+        return _from_matrix(graph)
+    raise LcoverError(
+        "graph must be a Network, a NetworkX Graph or MultiGraph, or a symmetric SciPy sparse "
+        f"matrix, not {type(graph).__name__}; for lists of edges use Network.from_edges"
+    )
+
+
+def with_edges(graph: Any, edges: Iterable[tuple[Hashable, Hashable, float]], capacity: str) -> Any:
+    """A NetworkX copy of ``graph`` with more capacity, in which every edge states its own."""
+    network = as_wiring(graph, capacity)
+    result = graph.copy() if _is_networkx(graph) else _to_networkx(network, capacity)
+    for _, _, data in result.edges(data=True):
+        data.setdefault(capacity, 1)
+    for a, b, amount in edges:
+        for node in a, b:
+            if node not in result:
+                raise LcoverError(f"the graph has no node {show(node)}, where a new edge ends")
+        if result.has_edge(a, b) and not result.is_multigraph():
+            present = result[a][b][capacity]
+            # Plain numbers: a narrow NumPy integer would overflow, and a Decimal refuses a float.
+            result[a][b][capacity] = (int(present) if present % 1 == 0 else float(present)) + amount
+        else:
+            result.add_edges_from([(a, b, {capacity: amount})])
+    return result
+
+
+def _is_networkx(graph: object) -> bool:
+    return is_instance(graph, "networkx", "Graph")
+
+
+def _from_networkx(graph: Any, capacity: str) -> Wiring:
+    if graph.is_directed():
+        raise LcoverError(
+            f"a directed graph ({type(graph).__name__}) is outside the model: "
+            "if its links carry flow both ways, pass graph.to_undirected()"
+        )
+    position = {node: at for at, node in enumerate(graph)}
+    edges = list(iter(graph.edges(data=capacity, default=_ABSENT)))
+    bare = [edge for edge in edges if edge[2] is _ABSENT]
+    if len(bare) == len(edges):
+        _doubt_absent(graph, capacity)
+        amounts = np.ones(len(edges))
+    elif bare:
+        raise LcoverError(
+            f"edge {show(bare[0][:2])} has no {capacity!r} attribute, but "
+            f"{len(edges) - len(bare):,} of the {len(edges):,} edges do: give it to all or to none"
+        )
+    else:
+        values = [edge[2] for edge in edges]
+        if not set(map(type, values)) <= {int, float}:
+            # One object per edge, so that a list or a string is refused with the edge's name.
+            values = np.fromiter(values, dtype=object)  # type: ignore[assignment]
+        amounts = as_floats(values, "capacity", [edge[:2] for edge in edges])
+    u = np.array([position[edge[0]] for edge in edges], dtype=np.int32)
+    v = np.array([position[edge[1]] for edge in edges], dtype=np.int32)
+    return Wiring(Labels("node", tuple(position)), u, v, amounts)
+
+
+def _doubt_absent(graph: Any, capacity: str) -> None:
+    """Warn if a name that no edge has looks like a slip for one that some edge does have."""
+    import difflib
+
+    def plain(name: str) -> str:
+        return name.strip().casefold()
+
+    names = set().union(*(data for _, _, data in graph.edges(data=True)))
+    present = {plain(name): name for name in sorted(n for n in names if isinstance(n, str))}
+    wanted = plain(capacity)
+    alike = difflib.get_close_matches(wanted, present, 1, _ALIKE)
+    alike += [name for name in present if len(wanted) >= _LEAST_PART and wanted in name]
+    if alike:
+        warn(
+            f"no edge has the attribute {capacity!r}, so each counts as 1: "
+            f"did you mean capacity={present[alike[0]]!r}?"
+        )
+
+
+def _from_matrix(matrix: Any) -> Wiring:
+    """Repeated entries combine as in SciPy: by "or" if they are booleans, else by adding."""
+    from scipy.sparse import csr_array
+
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise LcoverError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    labels = Labels("node", range(matrix.shape[0]))
+    entries = matrix.tocoo()
+    # In float64 whatever the matrix's own type, so that narrow integers cannot overflow.
+    square = csr_array(
+        (as_floats(entries.data, "capacity", copy=True), (entries.row, entries.col)), matrix.shape
+    )
+    if matrix.dtype == bool:
+        square.data = np.minimum(square.data, 1)
+    network = _upper_half(square, labels)
+    rows, columns = (square != square.T).nonzero()
+    if not len(rows):
+        return network
+    here, mirrored = square[rows, columns].ravel(), square[columns, rows].ravel()
+    if not (close := _differ_by_rounding(here, mirrored, matrix.dtype)).all():
+        at = int(close.argmin())
+        i, j = int(rows[at]), int(columns[at])
+        raise LcoverError(
+            f"the matrix is not symmetric: [{i}, {j}] is {show(here[at])}, but [{j}, {i}] is "
+            f"{show(mirrored[at])}. A directed graph is outside the model"
+        )
+    return _upper_half(square.minimum(square.T), labels)
+
+
+def _upper_half(square: Any, labels: Labels) -> Wiring:
+    entries = square.tocoo()
+    upper = entries.row <= entries.col
+    return Wiring(labels, entries.row[upper], entries.col[upper], entries.data[upper])
+
+
+def _differ_by_rounding(a: Floats, b: Floats, dtype: Any) -> Array:
+    """Whether each pair could be one sum of fractions, taken in two orders in that ``dtype``."""
+    last_bits = 4 * float(np.finfo(dtype).eps) if dtype.kind == "f" else 0.0
+    close: Array = np.abs(a - b) <= max(last_bits, ROUNDING) * np.minimum(a, b)
+    close &= (a != np.floor(a)) | (b != np.floor(b))  # whole numbers add up exactly
+    return close
+
+
+def _to_networkx(network: Wiring, capacity: str) -> Any:
+    """A Graph, or a MultiGraph where the network has parallel edges."""
+    import networkx
+
+    u, v, amounts = network.edges
+    pairs = network.edges.pairs()
+    graph = networkx.Graph() if len(np.unique(pairs)) == len(pairs) else networkx.MultiGraph()
+    nodes = network.nodes
+    values = (amounts.astype(np.int64) if network.whole else amounts).tolist()
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from(
+        (nodes[a], nodes[b], {capacity: amount})
+        for a, b, amount in zip(u.tolist(), v.tolist(), values, strict=True)
+    )
+    return graph

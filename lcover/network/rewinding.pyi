@@ -1,0 +1,3 @@
+from .groups import Groups
+
+def merge_by_rewinding(groups: Groups, allowance: int) -> int: ...
