@@ -128,3 +128,11 @@ class NotConcaveError(LcoverError):
         super().__init__(message)
         self.element = element
         self.points = points
+
+
+def failed_audit(finding: str) -> RuntimeError:
+    """For a plan that fails its own audit. It is no `LcoverError`: the input is not at fault."""
+    return RuntimeError(
+        f"lcover made a plan that fails its audit, and so withholds it: {finding}. "
+        "This is a fault in lcover. Please report it, with the input"
+    )
