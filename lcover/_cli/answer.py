@@ -1,7 +1,7 @@
 """What a command found, ready for each form of output."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ class Answer:
     details: Callable[[], dict[str, Any]]  # the command's own keys for --json
     plan: Callable[[], Columns]
     plot: Callable[[], Any]  # gives the axes
+    # Further tables by name: sheets of a workbook, and each a file if a flag of its name asks.
+    tables: Mapping[str, Callable[[], Columns]] = field(default_factory=dict)
 
 
 def largest(amounts: Floats) -> Array:
@@ -40,3 +42,8 @@ def largest_rows(columns: Columns, by: str) -> Columns:
         heading: values[top] if isinstance(values, np.ndarray) else [values[at] for at in top]
         for heading, values in columns.items()
     }
+
+
+def records(columns: Columns) -> list[dict[str, Any]]:
+    lists = [v.tolist() if isinstance(v, np.ndarray) else v for v in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -1,10 +1,10 @@
 """The flags and the help. Nothing heavy is imported here, so that --help is quick."""
 
 import argparse
-import math
-from collections.abc import Callable
 
 from .. import __version__
+from . import lots_arguments
+from .flags import add_side, amount, amount_or_inf, count, encoding, fraction, role_and_heading
 
 PLAN = """\
   name,parent,demand,unit_cost,fixed_cost
@@ -29,17 +29,6 @@ NODES = """\
   south,2,8
   port,3,10
 """
-WIDE = """\
-  item,setup,holding,2026-01,2026-02,2026-03
-  bolt,50,1,20,10,40
-  nut,30,0.5,0,25,15
-"""
-LONG = """\
-  item,period,demand,setup,holding
-  bolt,1,0,30,1
-  bolt,2,0,20,1
-  bolt,3,5,40,1
-"""
 EXIT_CODES = """\
 exit codes: 0 solved, 1 a missing extra or a failed write, 2 bad input,
 3 infeasible, 130 interrupted"""
@@ -49,72 +38,13 @@ sample edges.csv (source,target or from,to also do; capacity is optional):
 sample nodes.csv for --costs (a node with empty costs is not used):
 {NODES}"""
 
-SIDES = ("costs", "prices", "candidates", "positions")  # the further tables
+SIDES = ("costs", "prices", "candidates", "positions", *lots_arguments.SIDES)  # further tables
 NEAREST = 20
 SUPPLY_LIMITS = {
     "capacity": "the most that one supplier gives",
     "minimum": "the least that it gives, if it is used",
     "multiple": "it gives whole packs of this size",
 }
-LOT_TERMS = {
-    "setup": ("COST", "paid for each order"),
-    "holding": ("COST", "per unit left at the end of a period"),
-    "unit_cost": ("COST", "per unit ordered (default 0)"),
-    "initial_stock": ("UNITS", "on hand at the start (default 0)"),
-    "safety_stock": ("UNITS", "the least stock to keep (default 0)"),
-    "capacity": ("UNITS", "the largest order in a period"),
-    "min_order": ("UNITS", "the smallest order"),
-    "multiple": ("UNITS", "orders are whole packs of this size"),
-    "storage": ("UNITS", "the most stock at the end of a period"),
-    "lead_time": ("PERIODS", "from placing an order to its arrival"),
-    "receipts": ("UNITS", "already ordered, and arriving in each period"),
-    "backlog": ("COST", "per unit short at the end of a period (default: not allowed)"),
-}
-MAY_BE_INFINITE = ("setup", "capacity", "storage", "backlog", "ceiling")
-
-
-def amount(text: str) -> float:
-    value = amount_or_inf(text)
-    if value == math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is not finite")
-    return value
-
-
-def amount_or_inf(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not value >= 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number of 0 or more, such as 1200.5")
-    return value
-
-
-def count(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
-    return int(text)
-
-
-def fraction(text: str) -> float:
-    if (value := amount(text)) > 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not from 0 to 1: for 2%, write 0.02")
-    return value
-
-
-def role_and_heading(text: str) -> tuple[str, str]:
-    role, _, heading = text.partition("=")
-    if not role.strip() or not heading.strip():
-        raise argparse.ArgumentTypeError(f"{text!r} is not ROLE=HEADING, such as demand=Sales")
-    return role.strip().lower().replace("-", "_"), heading
-
-
-def encoding(name: str) -> str:
-    try:
-        b"    ".decode(name, "replace")
-    except (LookupError, ValueError):
-        raise argparse.ArgumentTypeError(f"{name!r} is not an encoding, such as cp1252") from None
-    return name
 
 
 def _formatter(prog: str) -> argparse.HelpFormatter:
@@ -180,21 +110,15 @@ def build_parser() -> argparse.ArgumentParser:
     augment.add_argument(
         "--fractional", action="store_true", help="allow capacities and K that are not whole"
     )
-    _add_side(augment, "candidates", "the links on offer: u,v,price and perhaps capacity")
+    add_side(augment, "candidates", "the links on offer: u,v,price and perhaps capacity")
     augment.add_argument(
         "--nearest",
         type=count,
         metavar="N",
         help=f"with --positions, offer each node its N nearest (default {NEAREST})",
     )
-    _add_lots(
-        command(
-            "lots",
-            "decide when to order each item, and how much",
-            "A column of the file wins over the flag of the same name, which fills its gaps.",
-            f"sample demand.csv, an item a row and a period a column:\n{WIDE}\n"
-            f"or the long form, in which costs may vary by period:\n{LONG}",
-        )
+    lots_arguments.add_flags(
+        command("lots", lots_arguments.PURPOSE, lots_arguments.DETAIL, lots_arguments.SAMPLES)
     )
     return parser
 
@@ -236,42 +160,17 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
     stopping("--gap", type=fraction, metavar="FRACTION", help="stop this near the lower bound")
 
 
-def _add_side(parser: argparse.ArgumentParser, part: str, meaning: str) -> None:
-    parser.add_argument(f"--{part}", metavar="FILE", help=meaning)
-    parser.add_argument(f"--{part}-sheet", metavar="NAME", help="its sheet, if it is a workbook")
-
-
-def _number(term: str) -> Callable[[str], float]:
-    return count if term == "lead_time" else amount_or_inf if term in MAY_BE_INFINITE else amount
-
-
 def _add_limits(parser: argparse.ArgumentParser, limits: dict[str, str]) -> None:
-    _add_side(parser, "prices", "price breaks: name,min_quantity,price")
+    add_side(parser, "prices", "price breaks: name,min_quantity,price")
     add = parser.add_argument_group("limits, where a column of that name gives none").add_argument
     for limit, meaning in limits.items():
-        add(f"--{limit}", type=_number(limit), metavar="UNITS", help=meaning)
+        number = amount_or_inf if limit in ("capacity", "ceiling") else amount
+        add(f"--{limit}", type=number, metavar="UNITS", help=meaning)
 
 
 def _add_network(parser: argparse.ArgumentParser, meaning: str) -> None:
     add = parser.add_argument
     add("-k", type=amount, required=True, help=meaning)
     add("--merge-reverse", action="store_true", help="a link listed in both directions is one")
-    _add_side(parser, "costs", "a file that prices every node")
-    _add_side(parser, "positions", "name with x,y or longitude,latitude; --plot draws on them")
-
-
-def _add_lots(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    for term, (unit, meaning) in LOT_TERMS.items():
-        flags = [f"--{term.replace('_', '-')}", *["--unit"] * (term == "unit_cost")]
-        add(*flags, type=_number(term), metavar=unit, help=meaning)
-    _add_side(parser, "prices", "price breaks: item,min_quantity,price")
-    add("--skip-infeasible", action="store_true", help="plan the items that can be planned")
-    add("--plot-item", metavar="ITEM", help="draw this item, and not the total")
-    add("--fill-gaps", action="store_true", help="periods with no row exist, with no demand")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 03/04/2026")
-    add(
-        "--period-order",
-        choices=["file", "sorted"],
-        help="take the periods as they appear, or sort them without crossing a year's end",
-    )
+    add_side(parser, "costs", "a file that prices every node")
+    add_side(parser, "positions", "name with x,y or longitude,latitude; --plot draws on them")

@@ -13,13 +13,15 @@ from .._tables.cells.errors import InputError
 from .._tables.cells.source import display_name
 from .._tables.columns.context import Reading
 from .._tables.writing import require_openpyxl, write_csv, write_workbook
-from . import jobs, render
+from . import jobs, lots, render
 from .answer import Answer
 from .arguments import SIDES
 from .errors import Exit, WriteError
+from .lots_arguments import OUTPUTS
 from .picture import check_picture, draw
 from .staging import STOP_SIGNALS, Staging, check_target, handling, same_file
 
+JOBS = {"solve": jobs.solve, "sources": jobs.sources, "augment": jobs.augment, "lots": lots.lots}
 NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".gz", ".zip", ".json", ".png", ".svg", ".pdf")
 
 
@@ -75,24 +77,25 @@ def _check_flags(options: Namespace) -> None:
     for name, other in clashes:
         if given >= {name, other}:
             raise InputError(f"--{name} and --{other} cannot be used together")
-    if options.output == "-" and options.json:
-        raise InputError("-o - and --json would both write to standard output")
+    printed = [f"{flag} -" for flag, path in _tables_asked_for(options).items() if path == "-"]
+    if len(printed := printed + ["--json"] * options.json) > 1:
+        raise InputError(f"{printed[0]} and {printed[1]} would both write to standard output")
 
 
 def _check_paths(options: Namespace) -> None:
     inputs = [options.file, *(getattr(options, part, None) for part in SIDES)]
     if inputs.count("-") > 1:
         raise InputError("only one of the files can be standard input")
-    if options.output is not None and options.output.lower().endswith(NOT_WRITTEN):
-        raise InputError(
-            f"-o {options.output}: the plan is written as CSV, or as an .xlsx workbook"
-        )
-    if _is_workbook(options.output):
-        require_openpyxl(f"-o {options.output}")
+    tables = _tables_asked_for(options)
+    for flag, path in tables.items():
+        if path.lower().endswith(NOT_WRITTEN):
+            raise InputError(f"{flag} {path}: the plan is written as CSV, or as an .xlsx workbook")
+        if _is_workbook(path):
+            require_openpyxl(f"{flag} {path}")
     if options.plot is not None:
         check_picture(options.plot)
     taken = [path for path in inputs if path not in (None, "-")]
-    for flag, path in (("-o", options.output), ("--plot", options.plot)):
+    for flag, path in (*tables.items(), ("--plot", options.plot)):
         if path not in (None, "-"):
             if any(same_file(path, other) for other in taken):
                 raise InputError(f"{flag} {path}: would overwrite another file of this command")
@@ -100,14 +103,20 @@ def _check_paths(options: Namespace) -> None:
             taken.append(path)
 
 
-def _is_workbook(path: str | None) -> bool:
-    return path is not None and path.lower().endswith(".xlsx")
+def _tables_asked_for(options: Namespace) -> dict[str, str]:
+    """By flag, the file to write."""
+    paths = {"-o": options.output} | {f"--{name}": getattr(options, name, None) for name in OUTPUTS}
+    return {flag: path for flag, path in paths.items() if path is not None}
+
+
+def _is_workbook(path: str) -> bool:
+    return path.lower().endswith(".xlsx")
 
 
 def _solve(options: Namespace, reading: Reading) -> Answer:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", LcoverWarning)
-        answer: Answer = getattr(jobs, options.command)(options, reading)
+        answer = JOBS[options.command](options, reading)
     for warning in caught:
         if issubclass(warning.category, LcoverWarning):
             reading.note(str(warning.message))
@@ -119,20 +128,25 @@ def _solve(options: Namespace, reading: Reading) -> Answer:
 
 def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
     with Staging() as staging:
-        if options.output not in (None, "-"):
-            with staging.open(options.output) as file:
-                if _is_workbook(options.output):
-                    write_workbook(answer.plan(), file, options.output)
+        piped = io.BytesIO()
+        for flag, path in _tables_asked_for(options).items():
+            tables = {"plan": answer.plan, **answer.tables}
+            tables = tables if flag == "-o" else {flag[2:]: tables[flag[2:]]}
+            first = next(iter(tables.values()))
+            if path == "-":
+                write_csv(first(), piped, for_spreadsheet=False)
+                continue
+            with staging.open(path) as file:
+                if _is_workbook(path):
+                    write_workbook({title: make() for title, make in tables.items()}, file, path)
                 else:
-                    write_csv(answer.plan(), file, for_spreadsheet=True)
+                    write_csv(first(), file, for_spreadsheet=True)
         if options.plot is not None:
             with staging.open(options.plot) as file:
                 draw(answer, options.plot, file, reading.notes)
         printed: str | bytes
-        if options.output == "-":
-            plan = io.BytesIO()
-            write_csv(answer.plan(), plan, for_spreadsheet=False)
-            printed = plan.getvalue()
+        if piped.tell():
+            printed = piped.getvalue()
         elif options.json:
             printed = render.as_json(
                 answer.status,

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
@@ -53,8 +53,22 @@ def require_openpyxl(need: str) -> Any:
     return openpyxl
 
 
-def write_workbook(columns: Columns, file: BinaryIO, name: str) -> None:
-    openpyxl = require_openpyxl(name)
+def write_workbook(sheets: Mapping[str, Columns], file: BinaryIO, name: str) -> None:
+    """A sheet for each table, under its title."""
+    book = require_openpyxl(name).Workbook(write_only=True)
+    rows = {title: _rows_of(columns, name) for title, columns in sheets.items()}
+    with progress.bar("writing", " rows", sum(map(len, rows.values()))) as advance:
+        for title, columns in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            sheet.append(list(columns))
+            for row in rows[title]:
+                sheet.append([_cell(sheet, value) for value in row])
+                advance(1)
+    book.save(file)
+
+
+def _rows_of(columns: Columns, name: str) -> list[tuple[Any, ...]]:
     count = len(next(iter(columns.values())))
     if count > SHEET_ROWS:
         raise InputError(
@@ -66,24 +80,18 @@ def write_workbook(columns: Columns, file: BinaryIO, name: str) -> None:
     ]
     if any(isinstance(v, str) and len(v) > CELL_LETTERS for values in lists for v in values):
         raise InputError(f"{name}: a name is past a cell's limit of {CELL_LETTERS:,}; write CSV")
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("plan")
-    sheet.freeze_panes = "A2"
+    return list(zip(*lists, strict=True))
 
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return None if value != value else value
-        text = openpyxl.cell.WriteOnlyCell(sheet, value)
-        text.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error.
-        text.number_format = "@"  # So would Excel, once the cell is edited.
-        return text
 
-    sheet.append(list(columns))
-    with progress.bar("writing", " rows", count) as advance:
-        for row in zip(*lists, strict=True):
-            sheet.append([cell(value) for value in row])
-            advance(1)
-    book.save(file)
+def _cell(sheet: Any, value: Any) -> Any:
+    if not isinstance(value, str):
+        return None if value != value else value
+    from openpyxl.cell import WriteOnlyCell
+
+    text = WriteOnlyCell(sheet, value)
+    text.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error.
+    text.number_format = "@"  # So would Excel, once the cell is edited.
+    return text
 
 
 def _escaped(text: str) -> str:
