@@ -5,15 +5,15 @@ import functools
 import itertools
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-MONTHS = "january february march april may june july august september october november december"
 TIME_WORDS = "date|time|timestamp|period|hour|day|week|wk|month|quarter|season|year|fy"
-YEAR = r"((?:19|20|21)\d\d)"
-NUMBERED = rf"(?i)(?:{TIME_WORDS}|[dhmpqtw])?[ _+-]*(\d{{1,9}})"
+# Of the parser's kinds of reading: those with a year, and the patterns that may count time.
+DATED = ("dmy", "mdy", "ymd", "month", "week", "quarter")
+NUMBERED = rf"(?:{TIME_WORDS}|[dhmpqtw])?[ _+-]*#"
 
 compiled = functools.cache(re.compile)  # on first use, and then quicker than the cache in re
 
@@ -34,13 +34,19 @@ def times_of(labels: Sequence[Any]) -> Times | None:
         return Times("dates", labels)
     if not isinstance(first, str):
         return Times("numbers", labels) if isinstance(first, int | np.integer) else None
-    readings = []
-    for kind, read in _READERS:
-        points = list(itertools.takewhile(lambda point: point is not None, map(read, labels)))
-        if len(points) == len(labels):
-            readings.append(Times(kind, points))
+    from ..._base.periods import readings
+
+    first = readings(labels[0])
+    # Without its full year, "10-12" may be a part's number. So may "202601".
+    dated = "number" not in first and compiled(r"\b(19|20|21)\d\d(?!\d)").search(labels[0])
+    found, options = list(itertools.takewhile(bool, map(readings, labels))), []
+    for kind in first if len(found) == len(labels) else ():
+        points = [each.get(kind) for each in found]
+        if None not in points and ("#" not in kind or compiled(NUMBERED).fullmatch(kind)):
+            sure = "dates" if dated and kind in DATED else "numbers"
+            options.append(Times("months" if kind == "month name" else sure, points))
     # "1/2/2026" can be read in two ways, and is in order if either is.
-    return min(readings, key=lambda times: first_drop(times.points) is not None, default=None)
+    return min(options, key=lambda times: first_drop(times.points) is not None, default=None)
 
 
 def first_drop(points: Sequence[Any]) -> int | None:
@@ -52,43 +58,3 @@ def first_drop(points: Sequence[Any]) -> int | None:
         return next(itertools.compress(itertools.count(1), drops), None)
     except TypeError:  # times with and without a zone
         return None
-
-
-def _year_first(text: str) -> tuple[int, ...] | None:
-    pattern = (
-        rf"{YEAR}(?:[ -]?[QWM]\d\d?|[-/](?:0?[1-9]|1[0-2])(?:[-/]\d\d?(?:[ T][\d:]{{1,8}})?)?)"
-    )
-    return tuple(map(int, re.findall(r"\d+", text))) if re.fullmatch(pattern, text) else None
-
-
-def _year_last(text: str, month: int, day: int) -> tuple[int, ...] | None:
-    """``month`` and ``day`` say which is the first number and which the second."""
-    found = re.fullmatch(rf"(\d\d?)[-/.](\d\d?)[-/.]{YEAR}", text)
-    if not found or int(found[month]) > 12:
-        return None
-    return int(found[3]), int(found[month]), int(found[day])
-
-
-def _month_and_year(text: str) -> tuple[int, int] | None:
-    found = re.fullmatch(rf"(\w+)[ -]{YEAR}", text)
-    return (int(found[2]), month) if found and (month := _month(found[1])) is not None else None
-
-
-def _month(text: str) -> int | None:
-    names = enumerate(MONTHS.split())
-    return next((at for at, name in names if len(text) > 2 and name.startswith(text.lower())), None)
-
-
-def _number(text: str) -> int | None:
-    found = compiled(NUMBERED).fullmatch(text)
-    return int(found[1]) if found else None
-
-
-_READERS: list[tuple[str, Callable[[str], Any]]] = [
-    ("dates", _year_first),
-    ("dates", lambda text: _year_last(text, month=1, day=2)),
-    ("dates", lambda text: _year_last(text, month=2, day=1)),
-    ("dates", _month_and_year),
-    ("months", _month),
-    ("numbers", _number),
-]

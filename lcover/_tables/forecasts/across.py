@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
+from ..._base.periods import readings
 from ..._base.text import show
 from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.leftovers import set_aside
 from ..columns.naming import first_repeat, ranked
 from ..columns.table import NUMBER, Table
-from .calendar import readings
 from .demand import (
     Calendar,
     Demand,

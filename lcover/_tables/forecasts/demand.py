@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._base.periods import readings
 from ..._base.text import counted, show
 from ..._base.types import Floats, Int64s
 from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.naming import by_appearance
 from ..columns.table import Table, or_else
-from .calendar import readings
 from .layout import PAST_DUE
 from .periods import PeriodError, Timeline
 

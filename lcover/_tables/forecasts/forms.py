@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable
 
+from ..._base.periods import readings
 from ..._base.text import show
 from ..columns import headings, totals
 from ..columns.naming import note_lookalikes
 from ..columns.table import Table
 from .across import read_across
-from .calendar import readings
 from .demand import Calendar, Demand
 from .layout import CALENDAR, LAYOUT, is_date
 from .long import read_long

@@ -2,13 +2,13 @@
 
 import re
 
+from ..._base.periods import readings
 from ..._base.text import show
 from ..._base.types import Array
 from ..cells.errors import InputError
 from ..columns import headings
 from ..columns.naming import varies_within
 from ..columns.table import Table
-from .calendar import readings
 
 # Words of headings that tell apart the order lines that one stock serves, or comment on them.
 LINES = (

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence, Set
 
+from ..._base.periods import readings
 from ..columns.breaks import ITEMS
 from ..columns.headings import IDENTIFIERS, MEASURES, Fit, Layout, Role, naming
 from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
 from ..columns.prices import COST_SIGNS
-from .calendar import readings
 from .periods import commonest
 
 STOCK = "stocks?|inventory|inv"

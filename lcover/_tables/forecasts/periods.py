@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..._base.periods import DATE_ORDERS, Readings, readings
 from ..._base.text import show
 from ..._base.types import Floats, Int64s
 from ..cells.errors import UnplacedError
-from .calendar import DATE_ORDERS, Readings, readings
 from .spacing import Spacing, spacing
 
 DAY_ORDERS = {"dmy": ("dmy", "dm"), "mdy": ("mdy", "md"), "ymd": ("ymd", "md")}

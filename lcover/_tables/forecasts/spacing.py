@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._base.periods import DATE_ORDERS, MONTH_NAMES, WEEKDAY_NAMES
 from ..._base.types import Array, Floats
 from ..columns.headings import time_unit
-from .calendar import DATE_ORDERS, MONTH_NAMES, WEEKDAY_NAMES
 
 SERIAL_DAYS = (30_000, 70_000)  # a spreadsheet's numbers for the dates from 1982 to 2091
 SERIAL_START = datetime.date(1899, 12, 30).toordinal()

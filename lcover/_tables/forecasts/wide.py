@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._base.periods import readings
 from ..._base.text import show
 from ..cells.errors import InputError
 from ..cells.grid import Names
@@ -9,7 +10,6 @@ from ..columns import headings, totals
 from ..columns.leftovers import set_aside
 from ..columns.naming import first_repeat, joined_names, ranked
 from ..columns.table import Table
-from .calendar import readings
 from .demand import Calendar, Demand, order_periods, read_amounts
 from .items import repeated_item_error
 from .layout import LAYOUT

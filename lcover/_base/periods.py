@@ -1,5 +1,6 @@
 """Every way in which one label can be read as a point in time."""
 
+import contextlib
 import datetime
 import functools
 import re
@@ -42,6 +43,8 @@ UNIT_WORDS = {
 }
 UNITS = {word: unit for unit, spellings in UNIT_WORDS.items() for word in spellings}
 FILLERS = {"st", "nd", "rd", "th", "of", "de", "fy", "y", "第", "demand", "forecast"}
+ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+COUNTED = re.compile(r"([A-Za-z]+)[ _]?(\d{1,15})")
 CLOCK = re.compile(
     r"(?:(?<=\d)t|,? )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
     r" ?(?:z|utc|([+-]\d\d):?(\d\d)?)?$"
@@ -60,13 +63,25 @@ def _by_prefix(names: list[str]) -> dict[str, int]:
 
 MONTHS = _by_prefix(MONTH_NAMES)
 WEEKDAYS = _by_prefix(WEEKDAY_NAMES)
+KNOWN_WORDS = {*MONTHS, *WEEKDAYS, *UNIT_WORDS["w"], *UNIT_WORDS["q"]}
 
 
+@functools.lru_cache(maxsize=1024)
 def readings(label: str) -> Readings:
+    """The result is shared between callers, who must not change it."""
     if label.isascii() and label.isdigit():
         return _whole_number(label)
-    text = unicodedata.normalize("NFKD", label).casefold()
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if ISO_TIME.fullmatch(label):  # This and the next only save time, on the longest horizons.
+        with contextlib.suppress(ValueError):
+            at = datetime.datetime.fromisoformat(label)
+            minutes = at.hour * 60 + at.minute + at.second / 60
+            return dict.fromkeys(DATE_ORDERS, at.toordinal() + minutes / 1440)
+    if (parts := COUNTED.fullmatch(label)) and (word := parts[1].lower()) not in KNOWN_WORDS:
+        return {f"{word} #": float(parts[2])}
+    text = label.casefold()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", label).casefold()
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
     days = 0.0
     if clock := CLOCK.search(text):
         text, days = text[: clock.start()], _time_of_day(clock)

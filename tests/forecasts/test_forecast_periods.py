@@ -8,7 +8,7 @@ from cli_support import as_csv, as_workbook, in_scratch_folder, refused, solved 
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lcover._tables.forecasts.calendar import readings
+from lcover._base.periods import readings
 from lcover._tables.forecasts.periods import PeriodError, Timeline
 
 COSTS = ("--setup", 10, "--holding", 1)
