@@ -1,6 +1,5 @@
 """Edge-connectivity augmentation: new edges that lift every cut to k."""
 
-import math
 import time
 from typing import Any
 
@@ -108,5 +107,4 @@ def augment(
         raise LcoverError(f"method is {show(method)}, but with candidates there is only 'auto'")
     with watching(started, time_limit, progress, "links") as watch:
         offered = as_candidates(candidates, network.labels)
-        deadline = math.inf if time_limit is None else started + float(time_limit)
-        return cheapest_links(network, k, offered, capacity, gap, watch, deadline)
+        return cheapest_links(network, k, offered, capacity, gap, watch)

@@ -23,13 +23,12 @@ def cheapest_links(
     attribute: str,
     gap: float,
     watch: Watch,
-    deadline: float,
 ) -> Augmentation:
     """``k`` and ``gap`` have been checked. ``attribute`` is where NetworkX keeps a capacity."""
     u, v, capacity = candidates.links
     usable = (u != v) & (capacity > 0) & (candidates.price < math.inf)
     offered = candidates if usable.all() else candidates.select(usable)
-    plan, bound = _choose(network, k, offered, gap, watch, deadline)
+    plan, bound = _choose(network, k, offered, gap, watch)
     chosen = np.flatnonzero(plan) if offered is candidates else np.flatnonzero(usable)[plan]
     bought = candidates.select(chosen)
     cost = math.fsum(bought.price.tolist())
@@ -60,7 +59,7 @@ def cheapest_links(
 
 
 def _choose(
-    network: Wiring, k: float, offered: Candidates, gap: float, watch: Watch, deadline: float
+    network: Wiring, k: float, offered: Candidates, gap: float, watch: Watch
 ) -> tuple[Array, float]:
     """A flag per candidate, and a lower bound on the price of any plan."""
     nothing = np.zeros(len(offered.price), bool)
@@ -77,4 +76,4 @@ def _choose(
     if not len(requirement.short_sets(nothing).cut):
         return nothing, 0.0
     requirement.require_reachable()
-    return search(requirement, offered.price, gap, watch, deadline)
+    return search(requirement, offered.price, gap, watch)

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..._base.coerce import as_number
 from ..._base.errors import LcoverError
+from ..._base.extras import require
 from ..._base.labels import Labels
 from ..._base.text import counted, show
 from ..._base.types import Floats, Int32s
 from ..convert import as_wiring
 from ..edges import Edges
-from .extra import require
 from .neighbours import Neighbours
 from .places import Places, as_places
 

@@ -1,18 +1,42 @@
 """The whole-number problem on the links that the relaxation leaves in doubt, region by region."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.types import Array, Floats
-from .highs import Highs, Outcome
+from ..._highs import Highs, Model, Status, power_to_reach
 from .relaxation import Relaxed
-from .rows import Rows, regions
+from .rows import Rows, entries, regions
 
 _NEGLIGIBLE = 1e-7  # of the room
+_COST_BITS = 24  # the largest cost of a region is scaled to about this
+# lcover brings its own rows and a good plan, and HiGHS's search for more costs more than it gains.
+_PLAIN_SEARCH = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
-def solve_core(
+class Found(NamedTuple):
+    """The ``plans`` that HiGHS found, best last, and a lower ``bound`` on any plan.
+
+    The bound is infinite if no plan is cheap enough to be of interest. ``status`` is HiGHS's for
+    the last region that it could not finish, or else "optimal".
+    """
+
+    plans: list[Array]
+    bound: float
+    status: Status
+
+
+def solve_reduced(
     highs: Highs,
     price: Floats,
     relaxed: Relaxed,
@@ -20,7 +44,8 @@ def solve_core(
     start: Array,
     room: float,
     leeway: float,
-) -> Outcome:
+    most_nodes: int,
+) -> Found:
     """The best plans for the known rows that differ from the relaxation only in ``free`` links.
 
     Only plans within ``room`` of the relaxation's bound count, and the search may stop within
@@ -51,26 +76,30 @@ def solve_core(
     size = per_region(link_region)
     unsettled = np.flatnonzero(((n_fractional > 0) | (excess > _NEGLIGIBLE * room)) & (size > 0))
 
-    found, gained, cut_short = [], 0.0, False
+    found, gained = [], 0.0
+    status: Status = "optimal"
     for region in unsettled[np.argsort(size[unsettled], kind="stable")]:
         at, links = np.flatnonzero(row_region == region), np.flatnonzero(link_region == region)
         own = Rows(rest.matrix[at][:, links], rest.need[at])
         promised = (dual[at] * ~exactly[at]) @ own.need + np.minimum(reduced[links], 0).sum()
-        outcome = highs.solve_whole(
-            cost[links],
-            own,
-            exactly[at],
-            start[free[links]],
-            cutoff=promised + room - gained,
-            leeway=leeway * n_fractional[region] / max(len(relaxed.fractional), 1),
+        model = Model(highs, power_to_reach(np.abs(cost[links]).max(), _COST_BITS), **_PLAIN_SEARCH)
+        columns = model.add_columns(cost[links], 0, 1)
+        model.add_rows(own.need, np.where(exactly[at], own.need, np.inf), entries(own.matrix))
+        slack = own.slack(known := start[free[links]])
+        result = model.solve_mip(
+            columns,
+            start=known if (slack >= 0).all() and not slack[exactly[at]].any() else None,
+            cutoff=min(promised + room - gained, np.abs(cost[links]).sum()),
+            absolute_gap=leeway * n_fractional[region] / max(len(relaxed.fractional), 1),
+            nodes=most_nodes,
         )
-        if outcome.bound == math.inf:
-            return outcome
-        gained += max(outcome.bound - promised, 0)
-        cut_short |= outcome.cut_short
-        if outcome.plans:
-            found.append((free[links], outcome.plans))
-        if highs.stopped:
+        if result.status == "infeasible":
+            return Found([], math.inf, "optimal")
+        gained += max(result.bound - promised, 0)
+        status = status if result.status == "optimal" else result.status
+        if result.plans:
+            found.append((free[links], [x > 0.5 for x in result.plans]))
+        if status in ("stopped", "failed"):
             break
 
     plans = []
@@ -78,4 +107,4 @@ def solve_core(
         plans.append(plan.copy())
         for links, its in found:
             plans[-1][links] = its[max(len(its) - back, 0)]
-    return Outcome(plans, relaxed.bound + gained, cut_short)
+    return Found(plans, relaxed.bound + gained, status)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Floats
-from .highs import Highs, add_rows, power_to_reach
-from .rows import WHOLE, Rows
+from ..._highs import Highs, Model, power_to_reach
+from .rows import WHOLE, Rows, entries
 
 _PLAN_BITS = 24  # a plan's price is scaled to about this, far above HiGHS's tolerances
 _WORTH_ADDING = -1e-7  # a scaled reduced price
@@ -43,8 +43,8 @@ class Relaxation:
     """HiGHS holds only the columns that have been worth adding, and those of a known ``plan``."""
 
     def __init__(self, highs: Highs, price: Floats, rows: Rows, plan: Array) -> None:
-        self._highs, self._price = highs, price
-        self._model = highs.model(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+        self._price = price
+        self._model = Model(highs, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._columns = np.empty(0, np.int64)
         self._rows = rows.select(np.empty(0, np.int64))
         self._idle = np.empty(0)  # per row: rounds that it has been slack, or -inf to keep it
@@ -56,17 +56,15 @@ class Relaxation:
 
     def rescale(self, best: float) -> None:
         """Suit the costs to plans that cost up to ``best``. A dearer link is as good as barred."""
-        self._scale = power_to_reach(best, _PLAN_BITS)
-        self._cost = np.ldexp(np.minimum(self._price, 2 * best), self._scale)
-        n = len(self._columns)
-        self._model.changeColsCost(n, np.arange(n, dtype=np.int32), self._cost[self._columns])
+        self._model.power = power_to_reach(best, _PLAN_BITS)
+        self._cost = np.minimum(self._price, 2 * best)
+        self._model.set_costs(np.arange(len(self._columns)), self._cost[self._columns])
 
     def add(self, rows: Rows, lasting: bool) -> None:
         """A row that is not ``lasting`` goes once it has been slack for some rounds."""
-        n = len(rows.need)
-        add_rows(self._model, Rows(rows.matrix[:, self._columns], rows.need), np.full(n, np.inf))
+        self._model.add_rows(rows.need, np.inf, entries(rows.matrix[:, self._columns]))
         self._rows = self._rows.plus(rows)
-        self._idle = np.append(self._idle, np.full(n, -np.inf if lasting else 0))
+        self._idle = np.append(self._idle, np.full(len(rows.need), -np.inf if lasting else 0))
 
     def insist(self, links: Array) -> None:
         """Buy the whole of these links, which must have a share now, until `release`."""
@@ -80,34 +78,32 @@ class Relaxation:
         self._set_floors()
 
     def _set_floors(self) -> None:
-        n, floors = len(self._columns), self._insisted[self._columns].astype(np.float64)
-        self._model.changeColsBounds(n, np.arange(n, dtype=np.int32), floors, np.ones(n))
+        self._model.set_bounds(np.arange(len(self._columns)), self._insisted[self._columns], 1)
 
     def solve(self) -> Relaxed | None:
         """The optimum over all the links, or None if HiGHS was stopped or failed."""
         if (stale := self._idle >= _MOST_IDLE).any():
-            self._model.deleteRows(int(stale.sum()), np.flatnonzero(stale).astype(np.int32))
+            self._model.delete_rows(np.flatnonzero(stale))
             self._rows, self._idle = self._rows.select(~stale), self._idle[~stale]
         rows = self._rows
         while True:
-            if self._highs.run(self._model) != "kOptimal":
+            solution = self._model.solve_lp()
+            if solution.status != "optimal":
                 return None
-            solution = self._model.getSolution()
-            dual = np.maximum(solution.row_dual, 0)
+            dual = np.maximum(solution.dual, 0)
             worth = rows.matrix.T @ dual
             reduced = self._cost - worth
             reduced[self._columns] = 0
-            wanted = np.flatnonzero(reduced < _WORTH_ADDING)
+            wanted = np.flatnonzero(reduced < math.ldexp(_WORTH_ADDING, -self._model.power))
             if not len(wanted):
                 break
             self._add_columns(wanted[np.argsort(reduced[wanted], kind="stable")[: len(dual) + 100]])
         share = np.zeros(len(self._price))
-        share[self._columns] = np.clip(solution.col_value, 0, 1)
+        share[self._columns] = np.clip(solution.x, 0, 1)
         share[share < WHOLE] = 0
         aged = np.where(rows.slack(share) > 0.01, self._idle + 1, np.minimum(self._idle, 0))
         self._idle[self._n_protected :] = aged[self._n_protected :]
 
-        dual, worth = np.ldexp(dual, -self._scale), np.ldexp(worth, -self._scale)
         reduced = self._price - worth
         gains, losses = math.fsum((dual * rows.need).tolist()), -reduced[reduced < 0].sum()
         bound = gains - losses - _ROUNDING * (gains + losses)
@@ -116,9 +112,8 @@ class Relaxation:
         return Relaxed(share, rows, dual, reduced, bound, essential, fractional)
 
     def _add_columns(self, columns: Array) -> None:
-        matrix, n = self._rows.matrix[:, columns].tocsc(), len(columns)
-        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-        self._model.addCols(n, self._cost[columns], np.zeros(n), np.ones(n), *entries)
+        matrix = self._rows.matrix[:, columns].tocsc()
+        self._model.add_columns(self._cost[columns], 0, 1, entries(matrix))
         self._columns = np.append(self._columns, columns)
 
 

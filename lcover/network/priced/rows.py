@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Floats, Int64s
+from ..._highs import Sparse
 from ..cuts import Cuts
 from .requirement import Requirement, crossings
 
@@ -32,9 +33,10 @@ class Rows(NamedTuple):
         return Rows(self.matrix[which], self.need[which])
 
     def plus(self, other: "Rows") -> "Rows":
-        from scipy.sparse import vstack
+        from scipy.sparse import csr_array, vstack
 
-        return Rows(vstack([self.matrix, other.matrix], "csr"), np.append(self.need, other.need))
+        stacked = csr_array(vstack([self.matrix, other.matrix], "csr"))  # a matrix in SciPy 1.11
+        return Rows(stacked, np.append(self.need, other.need))
 
     def slack(self, share: Array) -> Floats:
         slack: Floats = self.matrix @ share.astype(np.float64, copy=False) - self.need
@@ -54,16 +56,16 @@ def cut_rows(requirement: Requirement, cuts: Cuts, share: Array) -> Rows:
     capacity = requirement.links.capacity[links]
     need = requirement.needs(cuts)
 
-    def rounded(entries: Any, need: Floats, unit: Floats) -> Rows:
+    def rounded(which: Any, need: Floats, unit: Floats) -> Rows:
         """Count capacity in a ``unit`` per set. Rounding both sides up loses no plan."""
         from scipy.sparse import csr_array
 
-        row = sets[entries]
+        row = sets[which]
         unit = np.where(unit > 0, unit, 1)
         count = np.maximum(np.ceil(need / unit), 1)
         with np.errstate(over="ignore"):
-            weight = np.clip(np.ceil(capacity[entries] / unit[row]), 1, count[row])
-        ends = row.astype(np.int32), links[entries].astype(np.int32)
+            weight = np.clip(np.ceil(capacity[which] / unit[row]), 1, count[row])
+        ends = row.astype(np.int32), links[which].astype(np.int32)
         return Rows(csr_array((weight, ends), (len(need), len(share))), count)
 
     def fine_unit(need: Floats) -> Floats:
@@ -87,14 +89,20 @@ def cut_rows(requirement: Requirement, cuts: Cuts, share: Array) -> Rows:
     return rows.broken_by(share)
 
 
+def entries(matrix: Any) -> Sparse:
+    """The rows of a CSR array, or the columns of a CSC array."""
+    return Sparse(matrix.indptr, matrix.indices, matrix.data)
+
+
 def regions(matrix: Any) -> tuple[Array, Array]:
     """A number per row and per column, which they share if the matrix's entries link them."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    (n_rows, n_columns), entries = matrix.shape, matrix.tocoo()
+    (n_rows, n_columns), cells = matrix.shape, matrix.tocoo()
     shape = (n_rows + n_columns,) * 2
-    graph = coo_array((entries.data, (entries.row, entries.col + n_rows)), shape)
+    ends = np.array([cells.row, cells.col + n_rows], np.int32)  # SciPy 1.11 takes no int64 here
+    graph = coo_array((cells.data, tuple(ends)), shape)
     region = connected_components(graph, directed=False)[1]
     return region[:n_rows], region[n_rows:]
 

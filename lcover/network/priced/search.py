@@ -1,18 +1,17 @@
 """The cheapest plan: tighten the relaxation, round it, and let HiGHS settle what is in doubt."""
 
-import contextlib
 import itertools
 import math
 
 import numpy as np
 
+from ..._base.extras import require
 from ..._base.types import Array, Floats
 from ..._base.watch import Watch
-from .extra import require
-from .highs import Highs
+from ..._highs import Highs
 from .incumbent import Best
 from .parity import count_rows, parity_rows
-from .reduced_milp import solve_core
+from .reduced_milp import solve_reduced
 from .relaxation import Relaxation, Relaxed
 from .requirement import Requirement
 from .rows import WHOLE
@@ -23,19 +22,20 @@ _MOST_TURNS = 30  # of tightening, before a better plan is sought
 _TURNS_BETWEEN_PLANS = 8
 _SHARE_PER_STEP = 0.1  # of the fractional links, how many one step of rounding takes
 _MOST_STEPS = 100
+_FIRST_NODES = 1000
 _NODES_PER_ROUNDING = 300  # of HiGHS's search, which take about as long
 _PLANS_TO_MEND = 8  # HiGHS's earlier plans show cuts that its next ones would break
 
 
 def search(
-    requirement: Requirement, price: Floats, gap: float, watch: Watch, deadline: float
+    requirement: Requirement, price: Floats, gap: float, watch: Watch
 ) -> tuple[Array, float]:
     """A flag per link, and a lower bound on the price of any plan. Some plan must exist."""
     require("scipy.sparse", "augment with candidates")
-    require("highspy", "augment with candidates")
+    highs = Highs(watch, "augment with candidates")
     best = Best(requirement, price, gap, watch)
     if not best.finished():
-        with contextlib.closing(Highs(best.expired, deadline)) as highs:
+        with highs:
             _Search(best, highs).run()
     return best.plan, best.bound
 
@@ -49,6 +49,7 @@ class _Search:
         self.n_passed = len(best.rows.need)  # how many of the known cuts the relaxation has
         self.rng = np.random.default_rng(0)
         self.core_size = 100  # the links that HiGHS is given to decide
+        self.most_nodes = _FIRST_NODES  # of one search tree
         self.roundings_due = 0  # before HiGHS has another turn, even if they gain little
 
     def run(self) -> None:
@@ -121,7 +122,7 @@ class _Search:
                 order = np.argsort(0.3 * self.rng.random(len(links)) - relaxed.share[links])
                 self.relaxation.insist(links[order[: math.ceil(_SHARE_PER_STEP * len(links))]])
             if (following := self.relax()) is None:
-                return
+                break
             relaxed = following
             if best.price @ relaxed.share > best.to_beat() or best.finished():
                 break
@@ -146,8 +147,8 @@ class _Search:
         leeway = 0.99 * best.gap * best.bound
         # A link that no good plan can afford must not set the scale of HiGHS's tolerances.
         price = np.minimum(best.price, 64 * best.cost)
-        plans, bound, cut_short = solve_core(
-            self.highs, price, relaxed, np.sort(core), best.plan, room, leeway
+        plans, bound, status = solve_reduced(
+            self.highs, price, relaxed, np.sort(core), best.plan, room, leeway, self.most_nodes
         )
         with_others = relaxed.bound + penalty[others].min(initial=math.inf)
         best.raise_bound(min(bound, with_others, best.cost))
@@ -158,11 +159,13 @@ class _Search:
             for plan in plans[-_PLANS_TO_MEND:-1]:
                 if not best.finished():
                     self.mend(relaxed, plan)
-        if cut_short:
+        if status in ("stopped", "failed"):
+            return True
+        if status == "limit":
             # Either way of searching may be the one that pays, so both get more each time.
-            self.highs.most_nodes *= 3
-            self.roundings_due = self.highs.most_nodes // _NODES_PER_ROUNDING
-        if cut_short or broke_a_cut:
+            self.most_nodes *= 3
+            self.roundings_due = self.most_nodes // _NODES_PER_ROUNDING
+        if status == "limit" or broke_a_cut:
             return False
         self.core_size *= 2
         # With far less room than before, HiGHS can tell finer differences apart.
