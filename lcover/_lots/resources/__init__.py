@@ -1,0 +1,1 @@
+"""Items that share a supplier, a truck, a machine or a store."""
