@@ -1,4 +1,7 @@
-"""Print what lcover requires with one of its extras, a requirement a line."""
+"""Print what lcover requires with one of its extras, a requirement a line.
+
+With --lowest, each is pinned to the lowest version that pyproject.toml allows.
+"""
 
 import sys
 import tomllib
@@ -12,4 +15,4 @@ while pending:
         for extra in requirement.removeprefix("lcover[").removesuffix("]").split(","):
             pending += project["optional-dependencies"][extra]
     else:
-        print(requirement)
+        print(requirement.replace(">=", "==") if "--lowest" in sys.argv else requirement)
