@@ -1,6 +1,6 @@
 """What a command found, ready for each form of output."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +27,11 @@ class Answer:
     plot: Callable[[], Any]  # gives the axes
     # Further tables by name: sheets of a workbook, and each a file if a flag of its name asks.
     tables: Mapping[str, Callable[[], Columns]] = field(default_factory=dict)
+    # In place of one sheet, those of such a table in a workbook of its own.
+    sheets: Mapping[str, Callable[[], Mapping[str, Columns]]] = field(default_factory=dict)
+    # Lines and short tables for a person, before and after the rest of the summary.
+    opening: Callable[[], Sequence["str | Columns"]] = tuple
+    closing: Callable[[], Sequence["str | Columns"]] = tuple
 
 
 def largest(amounts: Floats) -> Array:

@@ -137,7 +137,9 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
                 write_csv(first(), piped, for_spreadsheet=False)
                 continue
             with staging.open(path) as file:
-                if _is_workbook(path):
+                if _is_workbook(path) and flag[2:] in answer.sheets:
+                    write_workbook(answer.sheets[flag[2:]](), file, path)
+                elif _is_workbook(path):
                     write_workbook({title: make() for title, make in tables.items()}, file, path)
                 else:
                     write_csv(first(), file, for_spreadsheet=True)
@@ -159,7 +161,8 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
                 notes=reading.notes,
             )
         else:
-            printed = render.account(reading, not _share_a_file()) + render.summary(answer)
+            printed = render.blocks(answer.opening(), end="\n")
+            printed += render.account(reading, not _share_a_file()) + render.summary(answer)
         _tell(reading.notes)
         reading.notes.clear()
         if failure := _print(printed):

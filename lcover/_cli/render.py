@@ -2,12 +2,13 @@
 
 import json
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._tables.columns.context import Reading
+from .._tables.writing import Columns
 from .answer import Answer
 
 WIDEST_NAME = 40
@@ -40,11 +41,21 @@ def summary(answer: Answer) -> str:
         verdict += f"; not proved, but no plan costs less than {money(answer.lower_bound)}"
     lines = [verdict, *map(_escaped, filter(None, answer.remarks))]
     if answer.preview_total:
-        columns = [_aligned(heading, values) for heading, values in answer.preview.items()]
-        lines += ["", *("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))]
-        if hidden := answer.preview_total - (len(columns[0]) - 1):
+        lines += ["", *(rows := _table(answer.preview))]
+        if hidden := answer.preview_total - (len(rows) - 1):
             lines.append(f"  ... and {hidden:,} more: -o FILE writes the whole plan")
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n" + blocks(answer.closing(), start="\n")
+
+
+def blocks(parts: Sequence["str | Columns"], start: str = "", end: str = "") -> str:
+    """Lines and tables, with ``start`` and ``end`` around them if there are any."""
+    lines = [[_escaped(part)] if isinstance(part, str) else _table(part) for part in parts]
+    return start + "".join(f"{line}\n" for each in lines for line in each) + end if parts else ""
+
+
+def _table(table: Columns) -> list[str]:
+    columns = [_aligned(heading, values) for heading, values in table.items()]
+    return ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
 def money(value: float) -> str:

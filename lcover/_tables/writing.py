@@ -19,6 +19,7 @@ Columns: TypeAlias = "dict[str, Sequence[str] | Floats]"
 ROWS_AT_ONCE = 2**16
 SHEET_ROWS = 2**20 - 1  # below the header
 CELL_LETTERS = 2**15 - 1
+TITLE_LETTERS = 31
 # What XML cannot hold or would change, and text that would pass for the escape of that.
 UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -59,13 +60,25 @@ def write_workbook(sheets: Mapping[str, Columns], file: BinaryIO, name: str) -> 
     rows = {title: _rows_of(columns, name) for title, columns in sheets.items()}
     with progress.bar("writing", " rows", sum(map(len, rows.values()))) as advance:
         for title, columns in sheets.items():
-            sheet = book.create_sheet(title)
+            sheet = book.create_sheet(_title(title, book.sheetnames))
             sheet.freeze_panes = "A2"
             sheet.append(list(columns))
             for row in rows[title]:
                 sheet.append([_cell(sheet, value) for value in row])
                 advance(1)
     book.save(file)
+
+
+def _title(wanted: str, taken: Sequence[str]) -> str:
+    """The nearest title that Excel allows: short, without certain signs, and new in any case."""
+    base = re.sub(r"[][\\/?*:\0-\x1f\ufffe\uffff]", "_", wanted)
+    used = {"history", *map(str.casefold, taken)}  # Excel keeps that one for itself.
+    for tail in ("", *(f" ({count})" for count in range(2, len(used) + 2))):
+        units = base.encode("utf-16-le", "replace")[: 2 * (TITLE_LETTERS - len(tail))]
+        title = (units.decode("utf-16-le", "ignore").strip("'") or "_") + tail
+        if title.casefold() not in used:
+            break
+    return title
 
 
 def _rows_of(columns: Columns, name: str) -> list[tuple[Any, ...]]:
