@@ -1,4 +1,4 @@
-"""A data frame as a grid, through Narwhals."""
+"""A data frame as a grid."""
 
 import datetime
 import decimal
@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.foreign import is_missing, is_pandas
+from ..._base.foreign import computed, is_missing, is_pandas
+from ..._base.frames import Frame
 from . import sizes
 from .encoding import compose
 from .errors import InputError
@@ -52,42 +53,39 @@ def as_text(value: Any) -> str:
         return " ".join(map(as_text, value)).strip()
     if value is None or (not isinstance(value, np.ndarray) and is_missing(value)):
         return ""
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return str(value.date())
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     return as_text(str(value))
 
 
 def _columns(source: Any) -> tuple[list[Any], list[list[Any]]]:
-    import narwhals
-
-    frame = narwhals.from_native(source, pass_through=True) if not _is_pandas(source) else source
-    if isinstance(frame, narwhals.LazyFrame):
-        frame = frame.collect()
-        if _is_pandas(frame.to_native()):
-            frame = frame.to_native()
-    if _is_pandas(frame):
-        return _pandas_columns(frame)
-    if not isinstance(frame, narwhals.DataFrame):
+    source = computed(source)
+    if is_pandas(source, "Series"):
+        source = source.to_frame("demand" if source.name is None else source.name)
+    try:
+        frame = Frame(source)
+    except TypeError:
         raise InputError(
             "a table is read from a path, an open file, or a frame of pandas, Polars or Arrow, not"
             f" from {type(source).__name__}"
-        )
-    return list(frame.columns), [column.to_list() for column in frame.iter_columns()]
+        ) from None
+    headings, columns = frame.headings, frame.columns()
+    if frame.is_pandas:
+        index = frame.table.index
+        # A lone index of unnamed integers only numbers the rows, and one may repeat a column.
+        if list(index.names) != [None] or not (index.dtype.kind in "iu" or index.empty):
+            levels = [at for at, name in enumerate(index.names) if name not in headings]
+            labels = Frame(index.set_names([None] * index.nlevels).to_frame(index=False))
+            headings = [*(index.names[at] for at in levels), *headings]
+            columns = [*map(labels.column, levels), *columns]
+    return _local_days(headings), list(map(_local_days, columns))
 
 
-def _is_pandas(source: object) -> bool:
-    return is_pandas(source, "DataFrame") or is_pandas(source, "Series")
-
-
-def _pandas_columns(frame: Any) -> tuple[list[Any], list[list[Any]]]:
-    """Narwhals has no index, and no headings that repeat or are dates."""
-    if frame.ndim == 1:
-        frame = frame.to_frame("demand" if frame.name is None else frame.name)
-    index = frame.index
-    levels = [index.get_level_values(level) for level in range(index.nlevels)]
-    # A lone index of unnamed integers only numbers the rows, and one may repeat a column.
-    if len(levels) == 1 and index.name is None and (index.dtype.kind in "iu" or index.empty):
-        levels = []
-    levels = [level for level in levels if level.name not in list(frame.columns)]
-    columns = [*levels, *(column for _, column in frame.items())]
-    return [level.name for level in levels] + list(frame.columns), [c.tolist() for c in columns]
+def _local_days(values: list[Any]) -> list[Any]:
+    """Times that are all midnights are days, in any zone. Other times keep their zones."""
+    if not any(issubclass(kind, datetime.datetime) for kind in set(map(type, values))):
+        return values
+    zoned = {at: value for at, value in enumerate(values) if getattr(value, "tzinfo", None)}
+    if not zoned or any(value.time() != datetime.time() for value in zoned.values()):
+        return values
+    return [value.date() if at in zoned else value for at, value in enumerate(values)]

@@ -24,6 +24,7 @@ CYCLES = {
     "md": (366,),
 }
 KIND_UNDER = {"week": "week number", "month": "month name", "quarter": "quarter name"}
+ZONE = re.compile(r"(?i)(:[\d.]+) ?(z|utc|[+-]\d\d(:?\d\d)?)$")
 MOST_FILLED = 10**6
 ASK_FOR_FILE_ORDER = "pass --period-order file to take the periods in the order they appear"
 
@@ -120,7 +121,7 @@ class Timeline:
         if any(re.fullmatch(r"\d{4}[.,]0\d", label) for label in labels):
             # Beside 2026.09, 2026.1 is October with its zero lost.
             labels = [re.sub(r"^\d{4}[.,]1$", r"\g<0>0", label) for label in labels]
-        found = [readings(label) for label in labels]
+        found = [readings(label) for label in _without_needless_zones(labels)]
         if self.date_order:
             barred = {*DATE_ORDERS, "dm", "md"} - set(DAY_ORDERS[self.date_order])
             found = [{k: at for k, at in each.items() if k not in barred} for each in found]
@@ -223,6 +224,19 @@ class Timeline:
         self.notes.append(
             f"the periods {fault}: {before} to {after} counts as one period of holding{way}"
         )
+
+
+def _without_needless_zones(labels: Sequence[str]) -> Sequence[str]:
+    """Days at one time on the clock are whole days apart, even where summer time starts."""
+    zones = [ZONE.search(label) for label in labels]
+    if not any(zone and re.search("[1-9]", zone[2]) for zone in zones):
+        return labels
+    if None in zones:
+        at = zones.index(None)
+        raise PeriodError(at, f"{show(labels[at])} has no time zone, unlike other periods")
+    local = [ZONE.sub(r"\1", label) for label in labels]
+    clocks = {label[label.find(":") - 2 :] for label in local}
+    return local if len(clocks) == 1 and len(set(local)) == len(labels) else labels
 
 
 def commonest(found: Sequence[Readings]) -> tuple[str, int]:

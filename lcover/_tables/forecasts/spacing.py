@@ -13,6 +13,7 @@ from ..columns.headings import time_unit
 SERIAL_DAYS = (30_000, 70_000)  # a spreadsheet's numbers for the dates from 1982 to 2091
 SERIAL_START = datetime.date(1899, 12, 30).toordinal()
 MINUTES = 1440  # in a day
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,11 @@ def _of_dates(days: Floats) -> Spacing:
         return at.isoformat(" ", "minutes").removesuffix(" 00:00")
 
     if common % MINUTES == 0:
-        dates = np.datetime64("0000-12-31") + minutes // MINUTES
+        dates = np.datetime64("0000-12-31") + minutes // MINUTES * DAY
         months = dates.astype("datetime64[M]")
-        at_end = bool(((dates + 1).astype("datetime64[M]") != months).all())
-        if at_end or np.ptp(dates - months) == 0:
-            return _of_months(months, None if at_end else int((dates - months)[0].astype(int)))
+        at_end = bool(((dates + DAY).astype("datetime64[M]") != months).all())
+        if at_end or np.ptp((dates - months) // DAY) == 0:
+            return _of_months(months, None if at_end else int((dates - months)[0] // DAY))
     usual = {"week": 7 * MINUTES, "day": MINUTES, "hour": 60}
     unit, step = next(((u, step) for u, step in usual.items() if common % step == 0), ("", common))
     return Spacing(unit, (minutes - start) / step, lambda at: moment(start + at * step))
@@ -78,8 +79,8 @@ def _of_months(months: Array, day: int | None) -> Spacing:
     unit, step = next((unit, step) for unit, step in usual.items() if not (counts % step).any())
 
     def label(at: int) -> str:
-        month = months.min() + at * step
-        last = (month + 1).astype("datetime64[D]") - 1
-        return str(last if day is None else min(last, month.astype("datetime64[D]") + day))
+        month = months.min() + at * step * MONTH
+        last = (month + MONTH).astype("datetime64[D]") - DAY
+        return str(last if day is None else min(last, month.astype("datetime64[D]") + day * DAY))
 
     return Spacing(unit, counts / step, label)
