@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+from .extras import require
 from .text import amount, printable
 
 SHOWN_ROWS = 10
@@ -17,11 +18,7 @@ def make_frame(columns: Mapping[str, Any], **index: Sequence[Hashable]) -> Any:
     Each keyword names a level of the index. Several give a row for each combination of their
     labels, the last varying fastest, and none gives numbered rows.
     """
-    try:
-        import pandas
-    except ImportError as error:
-        raise ImportError("to_frame needs pandas: run pip install pandas") from error
-
+    pandas = require("pandas", "to_frame")
     levels = [pandas.Index(index[name], name=name, tupleize_cols=False) for name in index]
     rows = pandas.MultiIndex.from_product(levels) if len(levels) > 1 else next(iter(levels), None)
     return pandas.DataFrame(dict(columns), index=rows, copy=True)

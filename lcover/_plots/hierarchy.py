@@ -29,10 +29,10 @@ class _Box(NamedTuple):
 def draw(
     ax: Any, family: Family, x: Floats, shares: "Floats | None", cost: float, status: str
 ) -> Any:
+    ax = axes(ax, (11, 6))  # first, since it explains a missing matplotlib
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.patches import Patch, Rectangle
 
-    ax = axes(ax, (11, 6))
     ax.set_axis_off()
     used = f"{np.count_nonzero(x):,} of {len(x):,} elements used"
     ax.set_title(f"Cost {amount(cost, 6)} ({status}), {used}", loc="left")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._base.extras import require
 from .._base.text import printable
 
 INK, MUTED, SUPPLY, ACCENT = "#22303c", "#b4bec7", "#1b7fbd", "#e0592a"
@@ -11,12 +12,7 @@ def axes(ax: Any, size: tuple[float, float] = (9, 5)) -> Any:
     """``ax``, or the axes of a new figure."""
     if ax is not None:
         return ax
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError(
-            'plots need matplotlib: run pip install ".[plot]" in the lcover clone'
-        ) from error
+    pyplot = require("matplotlib.pyplot", "a plot")
     return pyplot.subplots(figsize=size, layout="constrained")[1]
 
 

@@ -1,4 +1,5 @@
 import io
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -117,3 +118,10 @@ def test_limits_and_backlog_are_drawn():
     )
     assert ax.get_ylim()[0] < -1 < 7 < ax.get_ylim()[1] < 9
     assert ax.get_title("left") == "2 orders, cost 214,492,440"
+
+
+def test_without_matplotlib_a_plot_says_what_to_install(monkeypatch):
+    for name in [name for name in sys.modules if name.partition(".")[0] == "matplotlib"]:
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match=r'a plot needs matplotlib: run pip install "\.\[plot\]"'):
+        solve(Family.from_parents([-1]), 1, FixedCharge(1)).plot()
