@@ -78,6 +78,10 @@ class BoundCost:
         """(scale, exponent, fixed, unit), one of each per element, if the cost is a `Power`."""
         return None
 
+    def slopes_at(self, x: Floats) -> tuple[Floats, Floats] | None:
+        """Per element in use, the slope just above its load and just below. None if unknown."""
+        return None
+
     def plain_lines(self) -> list[list[tuple[float, float]]]:
         """`lines` for the Python backend: per element, its (slope, intercept) pairs."""
         assert self.lines is not None
@@ -160,6 +164,18 @@ class BoundLines(BoundCost):
     def total(self, x: Floats) -> float:
         return line_costs(self.slopes, self.intercepts, x)
 
+    def slopes_at(self, x: Floats) -> tuple[Floats, Floats]:
+        if self.slopes.shape[1] == 1:
+            return self.slopes[:, 0], self.slopes[:, 0]
+        used, (rising, falling) = np.flatnonzero(x), np.zeros((2, len(x)))
+        slopes = self.slopes[used]
+        with np.errstate(over="ignore"):
+            costs = self.intercepts[used] + slopes * x[used, None]
+        touching = costs * (1 - 1e-15) <= costs.min(axis=1, keepdims=True)
+        rising[used] = slopes.min(axis=1, where=touching, initial=math.inf)
+        falling[used] = slopes.max(axis=1, where=touching, initial=0)
+        return rising, falling
+
 
 class BoundPower(BoundCost):
     takes_limits = True
@@ -176,6 +192,13 @@ class BoundPower(BoundCost):
 
     def total(self, x: Floats) -> float:
         return self.curve.total(x)
+
+    def slopes_at(self, x: Floats) -> tuple[Floats, Floats]:
+        used, slopes = np.flatnonzero(x > 0), np.zeros(len(x))
+        loads, exponent = x[used], self.exponent[used]
+        with np.errstate(over="ignore"):
+            slopes[used] = self.unit[used] + self.scale[used] * exponent * loads**exponent / loads
+        return slopes, slopes
 
     @property
     def powers(self) -> tuple[Floats, Floats, Floats, Floats]:

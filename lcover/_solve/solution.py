@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._base.types import Array, Floats, Int32s
 from .._costs.described import Cost, bind
 from .._costs.limits import Limits
 from .._family.family import Family, nesting_of
+from .marginals import marginal_costs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +41,10 @@ class Solution:
     servers
         Per set, the position of the element that carries what its subsets leave unmet, or -1.
         None where a limit or a price list decides the plan.
+    marginals
+        Per set, the cost of one more unit of its demand while the same elements serve: its
+        server's slope, less that of the server which it relieves above. 0 for a set with no
+        server. None where ``servers`` is, and under your own function, which gives no slope.
     method, backend
         How it was solved, in the words of `solve`.
     oracle_calls
@@ -53,6 +59,8 @@ class Solution:
     >>> solution = solve(family, {"west": 3, "all": 9}, FixedCharge({"Reno": 2, "Erie": 1}, 4))
     >>> solution.status, solution.cost, solution.shares.tolist()
     ('optimal', 20.0, [10.0, 10.0])
+    >>> solution.marginals.tolist()  # a unit more in the west is one fewer from Erie
+    [1.0, 1.0]
     """
 
     family: Family
@@ -70,6 +78,13 @@ class Solution:
     # A formula, or what a caller's function gave for each element in use: that function is not
     # kept, as it may change or fail to pickle. None for a cost that elements incur jointly.
     _pricing: "Cost | Floats | None" = field(default=None, kw_only=True)
+
+    @cached_property
+    def marginals(self) -> "Floats | None":
+        if self.servers is None or not isinstance(self._pricing, Cost):
+            return None
+        slopes = bind(self._pricing, nesting_of(self.family)).slopes_at(self.x)
+        return None if slopes is None else marginal_costs(self.family.parent, self.servers, *slopes)
 
     def to_dict(self) -> dict[Hashable, float]:
         """The supply of each element in use.
@@ -97,8 +112,8 @@ class Solution:
         by
             ``"element"`` gives a row per element, with its supply ``x`` and its ``cost``. That
             is NaN for those in use under a `Blockwise` or `Oracle`, which price them jointly.
-            ``"set"`` gives a row per set, with its ``demand``, the ``supply`` inside it, and
-            its ``share``, which is NaN where ``shares`` is None.
+            ``"set"`` gives a row per set, with its ``demand``, the ``supply`` inside it, its
+            ``share`` and its ``marginal``. The last two are NaN where there are none.
 
         Returns
         -------
@@ -119,15 +134,19 @@ class Solution:
         >>> solution.to_frame()["x"].to_dict()
         {'Erie': 6.0, 'Reno': 3.0}
         >>> solution.to_frame("set").loc["all"].to_dict()
-        {'demand': 9.0, 'supply': 9.0, 'share': 10.0}
+        {'demand': 9.0, 'supply': 9.0, 'share': 10.0, 'marginal': 1.0}
         """
         if by == "element":
             costs = self._element_costs()
             return make_frame({"x": self.x, "cost": costs}, element=self.family.elements)
         if by != "set":
             raise LcoverError(f"by must be 'element' or 'set', not {show(by)}")
-        shares = np.nan if self.shares is None else self.shares
-        columns = {"demand": self.demand, "supply": self.family.totals(self.x), "share": shares}
+        columns = {
+            "demand": self.demand,
+            "supply": self.family.totals(self.x),
+            "share": np.nan if self.shares is None else self.shares,
+            "marginal": np.nan if self.marginals is None else self.marginals,
+        }
         return make_frame(columns, set=self.family.sets)
 
     def _element_costs(self) -> Floats:

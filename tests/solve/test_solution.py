@@ -31,6 +31,7 @@ def cells(result):
 
 def test_the_table_of_sets():
     sets = solve(FAMILY, DEMAND, FixedCharge([2, 1, 4], 60)).to_frame("set")
+    assert (sets.columns[-1], sets.pop("marginal").tolist()) == ("marginal", [2, 0, 0, 0, 2])
     assert (sets.index.name, list(sets.columns)) == ("set", ["demand", "supply", "share"])
     assert dict(zip(sets.index, sets.to_numpy().tolist(), strict=True)) == {
         (): [100, 100, 100],

@@ -1,0 +1,3 @@
+from .._base.types import Floats, Int32s
+
+def marginal_costs(parent: Int32s, servers: Int32s, rising: Floats, falling: Floats) -> Floats: ...

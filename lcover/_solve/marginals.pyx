@@ -1,0 +1,55 @@
+"""What one more unit of each set's demand costs while the servers stay as they are.
+
+The set's server supplies that unit. It also counts in the nearest set above that has a server,
+which then supplies one unit less:
+
+    marginal(X) = rising[server(X)] - falling[server(Y)], or 0 if they are one element.
+"""
+
+from libc.stdint cimport int32_t, uint32_t
+
+from .._family.tree cimport AHEAD, prefetch
+
+import numpy as np
+
+
+def marginal_costs(
+    const int32_t[::1] parent, const int32_t[::1] servers, const double[:] rising,
+    const double[:] falling,
+):
+    """`rising` and `falling` are each element's slopes just above and just below its supply."""
+    cdef int32_t n = parent.shape[0], s, above, server, relieved
+    cdef uint32_t n_elements = min(rising.shape[0], falling.shape[0])
+    if servers.shape[0] != n:
+        raise ValueError("there must be a server for each set")
+    result = np.empty(n)
+    cdef double[::1] marginal = result
+    cdef int32_t[::1] leaps = np.zeros(n, np.int32)
+    with nogil:
+        for s in range(n):
+            if s + AHEAD < n:
+                prefetch(&servers[0] + parent[s + AHEAD])
+            server, above = servers[s], parent[s]
+            if <uint32_t>server >= n_elements:
+                marginal[s] = 0
+                continue
+            if above >= 0 and servers[above] < 0:
+                above = served_above(&parent[0], &servers[0], &leaps[0], above)
+            relieved = servers[above] if above >= 0 else -1
+            if <uint32_t>relieved >= n_elements:
+                marginal[s] = rising[server]
+            else:  # a product, since a branch would be a coin toss
+                marginal[s] = (rising[server] - falling[relieved]) * (server != relieved) + 0.0
+    return result
+
+
+cdef int32_t served_above(
+    const int32_t* parent, const int32_t* servers, int32_t* leaps, int32_t start
+) noexcept nogil:
+    """The first set from `start` up that has a server, or -1. `leaps` remembers it, plus 2."""
+    cdef int32_t top = start
+    while top >= 0 and servers[top] < 0:
+        top = leaps[top] - 2 if leaps[top] else parent[top]
+    while start != top and not leaps[start]:
+        leaps[start], start = top + 2, parent[start]
+    return top
