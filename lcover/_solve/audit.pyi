@@ -1,11 +1,11 @@
 from .._base.types import Floats, Int32s
 from .._costs.curve import Curve
+from .._costs.limits import BoundLimits
 from .._family.tree import Tree
 
 class Audit:
     extra: Floats
     def __init__(self, parent: Int32s, home: Int32s, need: Floats) -> None: ...
-    def supplies(self, x: Floats) -> Floats: ...
     def owed(self, servers: Floats, tree: Tree, places: Int32s) -> tuple[Floats, int]: ...
     def overcharge(
         self,
@@ -16,3 +16,12 @@ class Audit:
         stretch: float,
         allowance: float,
     ) -> tuple[float, tuple[int, int, float, float, float] | None]: ...
+
+def first_breaches(
+    parent: Int32s,
+    home: Int32s,
+    demands: Floats,
+    limits: BoundLimits | None,
+    plans: Floats,
+    tolerance: float,
+) -> Floats: ...

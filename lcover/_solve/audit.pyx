@@ -1,8 +1,16 @@
-"""The loops behind `verify`. They start from `parent` and `home`, and use no solver's logic."""
+"""The loops behind `verify`. They start from `parent` and `home`, and use no solver's logic.
+
+Shares prove a plan optimal if, from every element v up to every set Y,
+
+    the sum of the shares on that path <= f_v(the sum of the extras on it).
+
+Skew-binary jump pointers let a walk skip any stretch on which the shares cannot catch a line
+under f_v. docs/algorithms.md has the argument.
+"""
 
 cimport cython
 from libc.float cimport DBL_EPSILON, DBL_MAX
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, rint
 from libc.stdint cimport int32_t
 
 from .._costs.curve cimport Curve, Point
@@ -109,19 +117,6 @@ cdef class Audit:
 
     cdef inline int32_t index(self, int32_t s) noexcept nogil:
         return self.n if s < 0 else s
-
-    def supplies(self, const double[::1] x):
-        """What each set gets."""
-        cdef int32_t i
-        result = np.zeros(self.n + 1)
-        cdef double[::1] supply = result
-        with nogil:
-            for i in range(self.home.shape[0]):
-                supply[self.index(self.home[i])] += x[i]
-            for i in range(self.n):
-                supply[self.index(self.parent[self.order[i]])] += supply[self.order[i]]
-                tick(self.watch, 2)
-        return result[:self.n]
 
     def owed(self, const double[::1] servers, Tree tree not None, const int32_t[::1] places):
         """(per element, the extras that it is the server for; the first set with a false server).
@@ -351,6 +346,72 @@ cdef class Audit:
     cdef inline double evaluate(self, int32_t element, double load) except -1 nogil:
         tick(self.watch, self.curve.work)
         return self.curve.at(element, load)
+
+
+cdef enum:
+    AMOUNT, DEMAND, CAPACITY, MINIMUM, MULTIPLE, CEILING
+
+
+def first_breaches(
+    const int32_t[::1] parent, const int32_t[::1] home, const double[:, :] demands, limits,
+    const double[:, :] plans, double tolerance,
+):
+    """Per plan, (rule, position, amount, limit) for the first rule that it breaks, or -1s."""
+    cdef int32_t n = parent.shape[0], i, s
+    cdef bint limited = limits is not None
+    cdef const double[:] capacity, minimum, multiple, ceiling
+    if limited:
+        capacity, minimum = limits.capacity, limits.minimum
+        multiple, ceiling = limits.multiple, limits.ceiling
+    result = np.full((plans.shape[0], 4), -1.0)
+    cdef double[:, ::1] found = result
+    cdef double[::1] supply = np.empty(n)
+    cdef int32_t[::1] unseen = np.empty(n, np.int32)  # children
+    cdef double x, packs
+    cdef double* first
+    cdef Py_ssize_t row
+    cdef Watch watch = Watch()
+    with nogil:
+        for row in range(plans.shape[0]):
+            first, supply[:], unseen[:] = &found[row, 0], 0, 0
+            for i in range(home.shape[0]):
+                x = plans[row, i]
+                if home[i] >= 0:
+                    supply[home[i]] += x
+                if not 0 <= x < INFINITY:
+                    breach(first, AMOUNT, i, x, 0)
+                elif not limited or x == 0:
+                    pass
+                elif x > capacity[i] * (1 + tolerance):
+                    breach(first, CAPACITY, i, x, capacity[i])
+                elif x < minimum[i] * (1 - tolerance):
+                    breach(first, MINIMUM, i, x, minimum[i])
+                elif multiple[i] > 0:
+                    packs = x / multiple[i]
+                    # The allowance must stay well under one pack, however many there are.
+                    if fabs(packs - rint(packs)) > min(tolerance * packs, 1e-3 + 1e-15 * packs):
+                        breach(first, MULTIPLE, i, x, multiple[i])
+            for s in range(n):
+                if parent[s] >= 0:
+                    unseen[parent[s]] += 1
+            for i in range(n):
+                s = i
+                while s >= 0 and unseen[s] == 0:
+                    if supply[s] < demands[row, s] * (1 - tolerance):
+                        breach(first, DEMAND, s, supply[s], demands[row, s])
+                    elif limited and supply[s] > ceiling[s] * (1 + tolerance):
+                        breach(first, CEILING, s, supply[s], ceiling[s])
+                    if parent[s] >= 0:
+                        supply[parent[s]] += supply[s]
+                        unseen[parent[s]] -= 1
+                    unseen[s], s = -1, parent[s]
+                    tick(watch, 8)
+    return result
+
+
+cdef void breach(double* first, int rule, int32_t at, double amount, double limit) noexcept nogil:
+    if first[0] < 0 or rule < first[0] or (rule == first[0] and at < first[1]):
+        first[0], first[1], first[2], first[3] = rule, at, amount, limit
 
 
 cdef _in_rounds(elements):

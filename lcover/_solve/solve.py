@@ -13,6 +13,7 @@ from .._family.nesting import Nesting
 from .._methods import choose, run
 from .._methods.problem import THREADS_FROM, TOLERANCE, Problem
 from .direct import solve_fixed_charges
+from .feasibility import audit_plan
 from .solution import Solution
 
 
@@ -51,8 +52,8 @@ def solve(
     time_limit
         Seconds, after which the result is a ``"feasible"`` plan with a true ``lower_bound``.
     gap
-        Stop once the cost is within this share of ``lower_bound``: 0.01 is 1%. It bears only on
-        the two methods that can take long.
+        Stop once ``cost - lower_bound`` is at most this share of the cost: 0.01 is 1%. It bears
+        only on the two methods that can take long.
     progress
         Show a progress bar, with the gap where there is one.
     workers
@@ -109,6 +110,11 @@ def solve(
             nesting, demand, bound, bound_limits, gap, time_limit is not None, workers
         )
         chosen, plan = run(problem, first, backend, watch)
+        if chosen == "limits":
+            paid = audit_plan(
+                nesting, problem.demand, bound, bound_limits, plan.x, plan.lower_bound
+            )
+            plan = plan._replace(cost=paid)
         pricing = cost if cost._is_formula else bound.itemised(plan.x)
     return Solution(
         family=family,

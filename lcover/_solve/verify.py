@@ -14,11 +14,12 @@ from .._base.text import show
 from .._base.types import Floats, PerLabel
 from .._costs.bound import BoundCost
 from .._costs.described import Cost, bind
-from .._costs.limits import BoundLimits, Limits, bind_limits
+from .._costs.limits import Limits, bind_limits
 from .._family.family import Family, nesting_of
 from .._family.nesting import Nesting
 from .._methods.problem import TOLERANCE, checked_demand
 from .audit import Audit
+from .feasibility import priced
 from .solution import Solution
 from .solve import solve
 
@@ -157,11 +158,11 @@ def verify(
     audit = Audit(family.parent, family.home, needs)
 
     with prices.guarded():
-        report = _feasibility(nesting, needs, prices, audit, x)
-        if report.feasible and bound_limits is not None:
-            report = _within_limits(nesting, bound_limits, x, audit.supplies(x), report)
-        if not report.feasible:
-            return report
+        paid, breach = priced(nesting, needs, prices, bound_limits, x)
+        if breach is not None:
+            message = f"infeasible: {breach.words}"
+            return Report(False, False, message, paid, set=breach.set, element=breach.element)
+        report = Report(True, False, "feasible", paid)
         if claimed is not None and not math.isclose(claimed.cost, report.cost, rel_tol=TOLERANCE):
             message = f"the plan costs {show(report.cost)}, not the {show(claimed.cost)} claimed"
             return replace(report, message=message)
@@ -226,35 +227,6 @@ def _beside_a_new_solve(report: Report, best: Solution) -> Report:
     return replace(compared, message=f"{compared.message}; that verdict rests on a new solve")
 
 
-def _within_limits(
-    nesting: Nesting, limits: BoundLimits, x: Floats, supply: Floats, report: Report
-) -> Report:
-    with np.errstate(all="ignore"):
-        packs = x / limits.multiple
-        # The allowance must stay well under one pack, however many there are.
-        broken = np.abs(packs - packs.round()) > np.minimum(TOLERANCE * packs, 1e-3 + 1e-15 * packs)
-    for faulty, rule, limit in (
-        (x > limits.capacity * (1 + TOLERANCE), "above its capacity of", limits.capacity),
-        ((x > 0) & (x < limits.minimum * (1 - TOLERANCE)), "below its minimum of", limits.minimum),
-        (broken, "which is not a multiple of", limits.multiple),
-    ):
-        if faulty.any():
-            at = int(faulty.argmax())
-            message = (
-                f"infeasible: {nesting.elements.describe(at)} supplies {show(x[at])}, "
-                f"{rule} {show(limit[at])}"
-            )
-            return Report(False, False, message, report.cost, element=nesting.elements.names[at])
-    if (over := supply > limits.ceiling * (1 + TOLERANCE)).any():
-        at = int(over.argmax())
-        message = (
-            f"infeasible: {nesting.sets.describe(at)} holds {show(supply[at])}, "
-            f"above its ceiling of {show(limits.ceiling[at])}"
-        )
-        return Report(False, False, message, report.cost, set=nesting.sets.names[at])
-    return report
-
-
 def _false_bound(claimed: Solution, report: Report) -> str | None:
     bound, cost = claimed.lower_bound, report.cost
     if not bound * (1 - TOLERANCE) <= cost:
@@ -283,31 +255,6 @@ def _servers(nesting: Nesting, audit: Audit, x: Floats, given: Any, report: Repo
         )
         return replace(report, optimal=False, message=message, element=elements.names[at])
     return report
-
-
-def _feasibility(
-    nesting: Nesting, demand: Floats, prices: BoundCost, audit: Audit, x: Floats
-) -> Report:
-    def bad_element(at: int, why: str) -> Report:
-        message = f"infeasible: {nesting.elements.describe(at)} supplies {show(x[at])}, {why}"
-        return Report(False, False, message, element=nesting.elements.names[at])
-
-    if not (sound := (x >= 0) & (x < math.inf)).all():
-        return bad_element(int(sound.argmin()), "which is not a finite amount, 0 or more")
-    cost = prices.total(x)
-    if cost == math.inf:
-        used = np.flatnonzero(x).astype(np.int32)
-        dearest = used[prices.curve.values(used, x[used]).argmax()]
-        return bad_element(int(dearest), "at an infinite cost")
-    supply = audit.supplies(x)
-    if (short := supply < demand * (1 - TOLERANCE)).any():
-        at = int(short.argmax())
-        message = (
-            f"infeasible: {nesting.sets.describe(at)} needs {show(demand[at])} "
-            f"and gets {show(supply[at])}"
-        )
-        return Report(False, False, message, cost, set=nesting.sets.names[at])
-    return Report(True, False, "feasible", cost)
 
 
 def _proof(nesting: Nesting, prices: BoundCost, audit: Audit, given: Any, report: Report) -> Report:
