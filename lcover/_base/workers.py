@@ -39,13 +39,12 @@ def run_blocks(
             work(block, watch)
         return
 
-    from concurrent.futures import ThreadPoolExecutor, wait
+    # Plain threads, as importing an executor would be a tenth of a first solve of a million sets.
+    pending, failed, errors, finished = enumerate(blocks), [len(blocks)], {}, []
 
-    cancelled = threading.Event()
-
-    def run(block: Block) -> None:
+    def run(at: int, block: Block) -> None:
         def report(_done: float) -> None:
-            if cancelled.is_set():  # signals reach the main thread only
+            if min(failed) < at:
                 raise _Cancelled
             if own.gap >= 0:
                 watch.gap = own.gap
@@ -53,13 +52,28 @@ def run_blocks(
         own = Watch(watch.remaining(), report)
         work(block, own)
 
-    with ThreadPoolExecutor(workers) as pool:
-        try:
-            for done, future in enumerate([pool.submit(run, block) for block in blocks]):
-                while not wait([future], timeout=0.1).done:
-                    watch.expired(done / len(blocks))
-                future.result()
-                watch.expired((done + 1) / len(blocks))
-        finally:
-            cancelled.set()
-            pool.shutdown(cancel_futures=True)
+    def drain() -> None:
+        for at, block in pending:
+            if min(failed) < at:
+                return
+            try:
+                run(at, block)
+            except BaseException as error:
+                errors[at] = error
+                failed.append(at)
+            finished.append(at)
+
+    threads = [threading.Thread(target=drain) for _ in range(min(workers, len(blocks)))]
+    try:
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            while thread.is_alive():  # signals reach this thread only
+                thread.join(0.1)
+                watch.expired(len(finished) / len(blocks))
+    finally:
+        failed.append(-1)
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
+    if errors:
+        raise errors.pop(min(errors))
