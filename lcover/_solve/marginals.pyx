@@ -19,27 +19,30 @@ def marginal_costs(
 ):
     """`rising` and `falling` are each element's slopes just above and just below its supply."""
     cdef int32_t n = parent.shape[0], s, above, server, relieved
-    cdef uint32_t n_elements = min(rising.shape[0], falling.shape[0])
+    cdef uint32_t last = rising.shape[0] - 1
+    cdef double[2] either = [0, 0]
     if servers.shape[0] != n:
         raise ValueError("there must be a server for each set")
+    if not rising.shape[0]:
+        return np.zeros(n)
     result = np.empty(n)
     cdef double[::1] marginal = result
     cdef int32_t[::1] leaps = np.zeros(n, np.int32)
     with nogil:
         for s in range(n):
-            if s + AHEAD < n:
-                prefetch(&servers[0] + parent[s + AHEAD])
+            if s < n - 2 * AHEAD:
+                prefetch(&servers[max(parent[s + 2 * AHEAD], 0)])
+                prefetch(&falling[min(<uint32_t>servers[max(parent[s + AHEAD], 0)], last)])
+                prefetch(&rising[min(<uint32_t>servers[s + AHEAD], last)])
             server, above = servers[s], parent[s]
-            if <uint32_t>server >= n_elements:
+            if <uint32_t>server > last:
                 marginal[s] = 0
                 continue
             if above >= 0 and servers[above] < 0:
                 above = served_above(&parent[0], &servers[0], &leaps[0], above)
             relieved = servers[above] if above >= 0 else -1
-            if <uint32_t>relieved >= n_elements:
-                marginal[s] = rising[server]
-            else:  # a product, since a branch would be a coin toss
-                marginal[s] = (rising[server] - falling[relieved]) * (server != relieved) + 0.0
+            either[1] = rising[server] - (falling[relieved] if <uint32_t>relieved <= last else 0)
+            marginal[s] = either[server != relieved]  # a lookup, as a branch would be a coin toss
     return result
 
 
