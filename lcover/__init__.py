@@ -28,6 +28,7 @@ from ._solve.solve import solve
 from ._solve.verify import Report, verify
 
 if _typing.TYPE_CHECKING:
+    from ._solve.many import Scenarios, solve_many
     from ._tables import Forecast, Hierarchy, read_forecast, read_hierarchy, read_network
     from .network import (
         Augmentation,
@@ -42,14 +43,17 @@ if _typing.TYPE_CHECKING:
     )
 else:
     _READERS = {"Forecast", "Hierarchy", "read_forecast", "read_hierarchy", "read_network"}
+    _HOMES = dict.fromkeys(_READERS, "._tables") | dict.fromkeys(
+        ("Scenarios", "solve_many"), "._solve.many"
+    )
 
     def __getattr__(name):
-        """The readers and the network names load on first use, to keep ``import lcover`` short."""
+        """These names load on first use, to keep ``import lcover`` short."""
         if name not in __all__ and name != "network":
             raise AttributeError(f"module 'lcover' has no attribute {name!r}")
         from importlib import import_module
 
-        module = import_module("._tables" if name in _READERS else ".network", __name__)
+        module = import_module(_HOMES.get(name, ".network"), __name__)
         return module if name == "network" else getattr(module, name)
 
     def __dir__():
@@ -80,6 +84,7 @@ __all__ = [
     "PriceList",
     "Reason",
     "Report",
+    "Scenarios",
     "Separable",
     "Solution",
     "Sources",
@@ -93,5 +98,6 @@ __all__ = [
     "read_hierarchy",
     "read_network",
     "solve",
+    "solve_many",
     "verify",
 ]

@@ -78,6 +78,11 @@ class BoundCost:
         """(scale, exponent, fixed, unit), one of each per element, if the cost is a `Power`."""
         return None
 
+    @property
+    def columns(self) -> tuple[Floats, ...] | None:
+        """For a formula, the constructor's arrays after the labels, each with a row per element."""
+        return self.lines or self.powers
+
     def slopes_at(self, x: Floats) -> tuple[Floats, Floats] | None:
         """Per element in use, the slope just above its load and just below. None if unknown."""
         return None
