@@ -31,7 +31,10 @@ class Highs:
     """
 
     def __init__(self, watch: Watch, purpose: str) -> None:
-        self._library = require("highspy", purpose)
+        require("highspy", purpose)
+        import highspy
+
+        self._library: Any = highspy
         self._watch = watch
         self._jobs: SimpleQueue[Any] = SimpleQueue()
         self._ends: SimpleQueue[BaseException | None] = SimpleQueue()

@@ -14,7 +14,7 @@ import pytest
 from lcover._base.watch import Watch
 from lcover._highs import Highs, Model, Sparse
 
-pytest.importorskip("highspy")
+highspy = pytest.importorskip("highspy")
 
 
 @pytest.fixture
@@ -76,6 +76,22 @@ def test_mip_against_enumeration(highs, power):
             assert result.plans[-1] @ cost == best
             assert all((matrix @ plan >= need).all() for plan in result.plans)
         assert model.solve_lp().objective == pytest.approx(relaxed.objective, nan_ok=True)
+
+
+@pytest.mark.parametrize(("gaps", "bound"), [({}, 5), ({"gap": 0.2}, 4), ({"absolute_gap": 2}, 3)])
+def test_an_optimum_that_comes_without_a_bound(highs, monkeypatch, gaps, bound):
+    """highspy 1.10 to 1.15 leave it at -inf when presolve shows that nothing beats the start."""
+    get_info = highspy.Highs.getInfo
+
+    def without_bound(native):
+        info = get_info(native)
+        info.mip_dual_bound = -math.inf
+        return info
+
+    monkeypatch.setattr(highspy.Highs, "getInfo", without_bound)
+    model, columns = covering(highs, np.array([2, 3, 9]), np.ones((1, 3)), 2, power=10)
+    result = model.solve_mip(columns, start=np.array([1, 1, 0]), **gaps)
+    assert result.status == "optimal" and bound - 1e-6 < result.bound <= bound
 
 
 def test_each_change_is_solved_from_the_last_basis(highs):
