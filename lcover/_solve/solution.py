@@ -159,7 +159,10 @@ class Solution:
         return costs
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the sets as boxes with their supply and shares, and then the suppliers.
+        """Draw the top four levels of sets as boxes, and then the suppliers.
+
+        A box is as tall as its supply, and shows its demand and the sum of the shares inside it.
+        Thin boxes are pooled. A set that its namesake supplies alone is drawn once, as a supplier.
 
         Parameters
         ----------
@@ -183,7 +186,7 @@ class Solution:
         """
         from .._plots.hierarchy import draw
 
-        return draw(ax, self.family, self.x, self.shares, self.cost, self.status)
+        return draw(ax, self)
 
     def _largest(self, count: int) -> Array:
         used = np.flatnonzero(self.x)

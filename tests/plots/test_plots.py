@@ -30,15 +30,27 @@ def test_the_hierarchy_shows_supply_and_shares_and_keeps_dollars_as_text():
     assert solve(family, [3, 9], FixedCharge([2, 1])).plot(ax) is ax
     assert sorted(drawn(ax)) == [
         "\\$a^\\$\nsupply 3",
-        "all\nsupply 9, cost share 12",
+        "all\nsupply 9, needs 9, cost share 12",
         "b\nsupply 6",
-        "west\nsupply 3, cost share 6",
+        "west\nsupply 3, needs 3, cost share 6",
     ]
+
+
+def test_a_site_with_a_demand_of_its_own_is_drawn_once():
+    sets = {"all": ["Leeds", "York"], "Leeds": ["Leeds"], "York": ["York"]}
+    ax = solve(Family.from_sets(sets), [9, 2, 0], FixedCharge([2, 1])).plot()
+    assert drawn(ax) == [
+        "all\nsupply 9, needs 9, cost share 11",
+        "York\nsupply 7",
+        "Leeds\nsupply 2, needs 2",
+    ]
+    bars = [patch for patch in ax.patches if patch.get_width() < 1]
+    assert [(bar.get_x(), bar.get_y(), bar.get_height()) for bar in bars] == [(0, 0, 9), (1, 7, 2)]
 
 
 def test_a_hierarchy_with_no_shares_or_no_supply():
     family = Family.from_parents([-1])
-    assert drawn(solve(family, 2, Oracle(np.sum)).plot()) == ["0\nsupply 2"] * 2
+    assert drawn(solve(family, 2, Oracle(np.sum)).plot()) == ["0\nsupply 2, needs 2"]
     assert drawn(solve(family, 0, FixedCharge(1)).plot()) == []
 
 
@@ -72,7 +84,7 @@ def test_many_thin_sets_still_show_their_suppliers_and_costs():
     family = Family.from_paths({f"depot {r}-{s}": (r, s) for r in range(8) for s in range(30)})
     demand = {path: 1e5 + (path[1] == 7) for path in family.sets if len(path) == 2}
     ax = solve(family, demand, FixedCharge(10)).plot()
-    assert drawn(ax).count("30 sets\nsupply 3,000,001, cost share 30,000,010") == 8
+    assert drawn(ax).count("30 sets\nsupply 3,000,001, needs 3,000,001\ncost share 30,000,010") == 8
     assert "30 suppliers\nsupply 3,000,001\nmost from depot 5-7" in drawn(ax)
     assert ax.get_title("left").startswith("Cost 240,000,080 (optimal)")
 
@@ -82,7 +94,7 @@ def test_the_suppliers_fill_their_column_and_each_set_has_those_inside_it(forest
     family = Family.from_parents(forest.parent, forest.home)
     x = np.where(family.home < 0, 0, 3.0 ** (np.arange(forest.n) % 7) - 1)
     inside = twins.members(forest.parent, forest.home)
-    icicle = hierarchy._Icicle(family, x, None)
+    icicle = hierarchy._Icicle(family, x, None, np.zeros(family.n_sets))
     for at, members in enumerate(inside):
         assert sorted(icicle.used_in(np.array([at]))) == [v for v in members if x[v]]
     edge = 0
