@@ -39,6 +39,7 @@ if _typing.TYPE_CHECKING:
         connectivity,
         extreme_sets,
         locate_sources,
+        min_cut,
         nearby_links,
     )
 else:
@@ -93,6 +94,7 @@ __all__ = [
     "extreme_sets",
     "locate_sources",
     "lot_size",
+    "min_cut",
     "nearby_links",
     "read_forecast",
     "read_hierarchy",

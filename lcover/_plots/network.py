@@ -7,7 +7,7 @@ import numpy as np
 from .._base.text import amount, counted
 from .._base.types import Array, Floats
 from ..network.edges import Edges
-from ..network.priced.places import Places, as_places
+from ..network.places import Places
 from ..network.wiring import Wiring
 from .layout import layout, regions
 from .maps import across_seam, frame_map, seam_moved
@@ -20,10 +20,7 @@ _MOST_LABELS = 40
 _OLD_WIDTH = 1.2
 
 
-def draw_sources(
-    network: Wiring, supply: Floats, k: float, ax: Any, pos: Any, geographic: bool = False
-) -> Any:
-    places = None if pos is None else as_places(pos, network.labels, geographic, "pos")
+def draw_sources(network: Wiring, supply: Floats, k: float, ax: Any, places: Places | None) -> Any:
     sketch = _Sketch(network, ax, places)
     if sketch.summarised:
         sketch.mark(supply > 0, SUPPLY, "sources")
@@ -35,7 +32,13 @@ def draw_sources(
 
 
 def draw_augmentation(
-    network: Wiring, added: Edges, k: float, ax: Any, places: Places | None, outcome: str
+    network: Wiring,
+    added: Edges,
+    feeds: Array,
+    k: float,
+    ax: Any,
+    places: Places | None,
+    outcome: str,
 ) -> Any:
     """``outcome`` is the status and the cost, in words."""
     sketch = _Sketch(network, ax, places)
@@ -44,8 +47,12 @@ def draw_augmentation(
         sketch.mark(degree, ACCENT, "capacity added")
     else:
         sketch.join(added)
+    if len(feeds):
+        sketch.ax.scatter(*sketch.xy[sketch.dot[feeds]].T, s=90, marker="s", color=SUPPLY, zorder=2)
+        degree[feeds] = 1  # to name them too
     sketch.name(degree > 0)
-    title = f"With {counted(len(added.u), 'new edge')}, every cut reaches {amount(k, 6)}"
+    aim = "any node can draw {} from the feeds" if len(feeds) else "every cut reaches {}"
+    title = f"With {counted(len(added.u), 'new edge')}, {aim.format(amount(k, 6))}"
     return sketch.finish(f"{title}\n{outcome.capitalize()}")
 
 
@@ -62,7 +69,7 @@ class _Sketch:
         dot = regions(n, edges, _REGIONS) if self.summarised else np.arange(n)
         self.dot = dot.astype(np.int32)
         size = np.bincount(self.dot)
-        ends = Edges(self.dot[edges.u], self.dot[edges.v], edges.capacity)
+        ends = edges.renumbered(self.dot)
         self.old = ends.select(np.unique(ends.pairs(), return_index=True)[1])
         if places is None:
             self.xy = layout(len(size), self.old)

@@ -2,7 +2,7 @@
 
 from .augmentation import Augmentation
 from .graph import Network
-from .measures import connectivity, extreme_sets
+from .measures import connectivity, extreme_sets, min_cut
 from .new_links import augment
 from .priced.nearby import nearby_links
 from .reasons import Reason
@@ -17,5 +17,6 @@ __all__ = [
     "connectivity",
     "extreme_sets",
     "locate_sources",
+    "min_cut",
     "nearby_links",
 ]

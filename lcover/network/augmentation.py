@@ -1,6 +1,6 @@
 """What `augment` returns."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,17 +8,18 @@ import numpy as np
 
 from .._base.display import html_table, make_frame
 from .._base.text import amount, counted
-from .._base.types import Floats, Int64s
+from .._base.types import Array, Floats, Int64s
 from .._solve.solution import Solution
 from .convert import with_edges
 from .edges import Edges
-from .priced.places import Places, as_places
+from .geojson import Feature, Mappable, line
+from .places import Places
 from .reasons import Reason
 from .wiring import Wiring
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Augmentation:
+class Augmentation(Mappable):
     """The result of `augment`.
 
     Attributes
@@ -35,7 +36,8 @@ class Augmentation:
     lower_bound
         No plan costs less.
     reasons
-        The deficient sets that make a cheaper answer impossible. Empty with candidates.
+        The deficient sets that make a cheaper answer impossible. Empty with candidates, and
+        where ``parallel=False`` makes it dearer.
     k
         The connectivity that was asked for.
     prices
@@ -61,10 +63,11 @@ class Augmentation:
     k: float
     _network: Wiring
     _added: Edges
-    _attribute: str
+    _feeds: Array
+    _attribute: str | None = "capacity"
     prices: "Floats | None" = None
     chosen: "Int64s | None" = None
-    _places: Places | None = None  # those that `nearby_links` was given
+    _places: Places | None = None  # those that `nearby_links` was given, or the graph's own
     _by_node: Solution | None = None  # ``degree`` as a solution, if the caller priced the nodes
 
     @property
@@ -76,7 +79,8 @@ class Augmentation:
         """A NetworkX copy of ``graph`` with the new edges, each edge stating its capacity.
 
         Where a ``Graph`` has the edge already its capacity rises; a ``MultiGraph`` gains a
-        parallel edge.
+        parallel edge. After ``capacity=None`` no attribute is touched: each unit added is an
+        edge, and a ``Graph`` becomes a ``MultiGraph`` if one of them is parallel.
 
         Parameters
         ----------
@@ -135,7 +139,8 @@ class Augmentation:
             The matplotlib axes to draw on. By default those of a new figure.
         pos
             Each node's ``(x, y)``, in any form that `nearby_links` takes. By default the positions
-            that the candidates were made from, or else lcover lays the network out.
+            that the candidates were made from, or the longitudes and latitudes that the graph's
+            nodes have, or else lcover lays the network out.
         geographic
             ``pos`` is ``(longitude, latitude)``, to be drawn as a map.
 
@@ -158,11 +163,13 @@ class Augmentation:
         """
         from .._plots.network import draw_augmentation
 
-        places = self._places
-        if pos is not None:
-            places = as_places(pos, self._network.labels, geographic, "pos")
-        outcome = self._outcome(6) + self._caveat()
-        return draw_augmentation(self._network, self._added, self.k, ax, places, outcome)
+        plan, outcome = (self._added, self._feeds, self.k), self._outcome(6) + self._caveat()
+        return draw_augmentation(self._network, *plan, ax, self._placed(pos, geographic), outcome)
+
+    def _features(self, xy: Floats) -> Iterator[Feature]:
+        rows = zip(self._added.u, self._added.v, self.edges, self._edge_costs(), strict=True)
+        for a, b, (u, v, capacity), cost in rows:
+            yield line(xy[a], xy[b], u=u, v=v, capacity=capacity, cost=cost)
 
     def _edge_costs(self) -> Floats:
         u, v, capacity = self._added
@@ -183,8 +190,9 @@ class Augmentation:
         return "; distance was not considered" if self.prices is None and self.edges else ""
 
     def _summary(self) -> str:
+        feeds = f" from {counted(len(self._feeds), 'feed')}" if len(self._feeds) else ""
         return (
-            f"Augmentation to k = {amount(self.k)}: {self._outcome()}, "
+            f"Augmentation to k = {amount(self.k)}{feeds}: {self._outcome()}, "
             f"{counted(len(self.edges), 'new edge')} "
             f"of total capacity {amount(self._added.capacity.sum())}"
         )
@@ -199,3 +207,17 @@ class Augmentation:
         caveat = self._caveat() and f"{self._caveat()}: nearby_links brings it in"
         headings = ["u", "v", "capacity", "cost"]
         return html_table(self._summary() + caveat, headings, rows, len(self.edges))
+
+
+def augmentation_of(
+    network: Wiring, k: float, added: Edges, whole: bool, cost: float, bound: float, **rest: Any
+) -> Augmentation:
+    """``added`` has one edge per pair, and if ``whole``, its capacities are shown as ints."""
+    u, v = (map(network.nodes.__getitem__, ends.tolist()) for ends in added[:2])
+    amounts = added.capacity.astype(np.int64) if whole else added.capacity
+    edges = list(zip(u, v, amounts.tolist(), strict=True))
+    degree = added.degrees(network.n_nodes)
+    degree.flags.writeable = False
+    rest = {"status": "optimal" if bound >= cost else "feasible", "reasons": (), **rest}
+    rest |= {"_network": network, "_added": added, "_feeds": network.feeds}
+    return Augmentation(edges, degree, cost, lower_bound=bound, k=k, **rest)

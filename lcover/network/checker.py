@@ -53,7 +53,7 @@ class Checker:
         return self.edges.plus(self._renumbered(edges))
 
     def _renumbered(self, edges: Edges) -> Edges:
-        edges = Edges(self.number[edges.u], self.number[edges.v], edges.capacity)
+        edges = edges.renumbered(self.number)
         return edges.select(edges.u != edges.v)
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, Int32s
+from .._base.types import Array, Floats, Int32s
 from .._base.watch import Watch
+from .._family.family import family_of
 from .edges import Edges
 from .groups import Groups
 from .rounding import TOLERANCE
@@ -59,12 +60,25 @@ def find_extreme_sets(
 
 def find_least_cut(n: int, edges: Edges, below: float, whole: bool) -> float:
     """The least cut, or ``below`` if that is less."""
+    groups = _seek_least_cut(n, edges, below, whole)
+    return 0.0 if groups.n_components > 1 else min(groups.least_cut, below)
+
+
+def find_weakest_side(n: int, edges: Edges, whole: bool) -> tuple[float, Array]:
+    """The least cut among two or more nodes, and a flag for each node on its smaller side."""
+    cuts = Cuts(*_seek_least_cut(n, edges, math.inf, whole).family())
+    weakest = int(cuts.cut[:-1].argmin())  # the last set is a component, perhaps the only one
+    side = np.zeros(n, bool)
+    side[np.array(family_of(cuts.parent, cuts.home).members(weakest))] = True
+    return float(cuts.cut[weakest]), side if 2 * np.count_nonzero(side) <= n else ~side
+
+
+def _seek_least_cut(n: int, edges: Edges, below: float, whole: bool) -> Groups:
     groups = single_nodes(n, edges, below, whole)
-    if groups.n_components > 1:
-        return 0.0
-    groups.seek_only_smaller_cuts()
-    merge_all(groups, least_only=True)
-    return min(groups.least_cut, below)
+    if groups.n_components <= 1:
+        groups.seek_only_smaller_cuts()
+        merge_all(groups, least_only=True)
+    return groups
 
 
 def single_nodes(

@@ -31,6 +31,22 @@ class Edges(NamedTuple):
     def select(self, which: Array) -> "Edges":
         return Edges(self.u[which], self.v[which], self.capacity[which])
 
+    def counted(self) -> "Edges":
+        """The same edges with a capacity of 1 each."""
+        return Edges(self.u, self.v, np.ones(len(self.u)))
+
+    def renumbered(self, number: Array) -> "Edges":
+        """The same edges, with node ``i`` called ``number[i]``."""
+        number = number.astype(np.int32, copy=False)
+        return Edges(number[self.u], number[self.v], self.capacity)
+
+    def arcs(self, n: int) -> tuple[Int64s, Int32s, Floats]:
+        """(first, head, capacity): node ``i`` has the arcs ``first[i]`` to ``first[i + 1]``."""
+        tails = np.append(self.u, self.v)
+        order = np.argsort(tails, kind="stable")
+        first = np.searchsorted(tails[order], np.arange(n + 1)).astype(np.int64)
+        return first, np.append(self.v, self.u)[order], np.tile(self.capacity, 2)[order]
+
     def times(self, scale: float) -> "Edges":
         return self if scale == 1 else self._replace(capacity=self.capacity * scale)
 

@@ -1,6 +1,5 @@
 """Augmentation where any two nodes may be joined: cover the weak sets, then pair the ends."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from .._costs.described import Cost, FixedCharge, bind
 from .._costs.price_list import PriceList
 from .._family.family import family_of, nesting_of
 from .._solve.solution import Solution
-from .augmentation import Augmentation
+from .augmentation import Augmentation, augmentation_of
 from .covering import cover_deficient_sets, least_total, shortfalls, solve_cover
 from .cuts import Cuts
 from .deadline import Deadline
@@ -28,19 +27,14 @@ _PAIRING_TIME = 20  # held back from `solve`, as a multiple of the time that the
 def fewest_links(
     network: Wiring,
     k: float,
-    cost: Cost | None,
-    integer: bool,
-    capacity: str,
-    method: str,
-    time_limit: float | None,
-    progress: bool,
-    started: float | None = None,
+    deadline: Deadline,
+    cost: Cost | None = None,
+    integer: bool = True,
+    method: str = "auto",
+    progress: bool = False,
+    largest: float | None = None,
 ) -> Augmentation:
-    """`augment` without candidates. ``k`` has been checked.
-
-    ``time_limit`` counts from ``started`` on the monotonic clock, or else from now.
-    """
-    deadline = Deadline(time_limit, time.monotonic() if started is None else started)
+    """`augment` without candidates. ``largest`` is the capacity that new edges should keep to."""
     if isinstance(cost, PriceList):
         # Amounts that overshoot to reach a price may be impossible to pair into edges.
         raise LcoverError("augment needs a concave cost, which a PriceList is not")
@@ -77,28 +71,21 @@ def fewest_links(
         # Whole input needs no finer fraction than halves, and counting those stays exact.
         scale = 2 if exact and not integer else 1
         edges = network.edges.times(scale)
-        splitter = Splitter(network.n_nodes, edges, k * scale, exact, deadline.watch())
+        splitter = Splitter(network.n_nodes, edges, k * scale, exact, deadline.watch(), largest)
         added, as_planned = splitter.split(cover.x * scale, cuts, movable=cost is None)
         added = added.times(1 / scale)
     added = add_up_parallel(added)
-    ends = (map(network.nodes.__getitem__, side.tolist()) for side in (added.u, added.v))
-    amounts = added.capacity.astype(np.int64) if integer else added.capacity
-    degree = added.degrees(network.n_nodes)
-    plan = cover if as_planned else _repriced(cover, price, degree)
-    degree.flags.writeable = False
-    return Augmentation(
-        edges=list(zip(next(ends), next(ends), amounts.tolist(), strict=True)),
-        degree=degree,
-        cost=plan.cost,
-        status=plan.status,
-        lower_bound=cover.lower_bound,
-        reasons=Reasons(cover, cuts.cut),
-        k=k,
-        _network=network,
-        _added=added,
-        _attribute=capacity,
-        _by_node=None if cost is None else plan,
+    plan = cover if as_planned else _repriced(cover, price, added.degrees(network.n_nodes))
+    proof = {"status": plan.status, "reasons": Reasons(cover, cuts.cut)}
+    by_node = None if cost is None else plan
+    return augmentation_of(
+        network, k, added, integer, plan.cost, cover.lower_bound, **proof, _by_node=by_node
     )
+
+
+def fewest_unit_links(network: Wiring, k: float) -> Augmentation:
+    """The fewest links of capacity 1, spread over as many pairs as a few tries can."""
+    return fewest_links(network, k, Deadline(None, 0), largest=1.0)
 
 
 def _repriced(cover: Solution, cost: Cost, degree: Floats) -> Solution:

@@ -1,6 +1,8 @@
 """Questions about a network as it stands: its weak sets and its least cut."""
 
 import math
+from collections.abc import Hashable
+from itertools import compress
 from typing import Any
 
 from .._base.coerce import as_number
@@ -9,11 +11,11 @@ from .._base.text import show
 from .._base.types import Floats
 from .._family.family import Family, family_of
 from .convert import as_wiring
-from .cuts import find_extreme_sets, find_least_cut
+from .cuts import find_extreme_sets, find_least_cut, find_weakest_side
 
 
 def extreme_sets(
-    graph: Any, below: float = math.inf, *, capacity: str = "capacity"
+    graph: Any, below: float = math.inf, *, capacity: str | None = "capacity"
 ) -> tuple[Family, Floats]:
     """The extreme sets whose cut is under ``below``, and their cuts.
 
@@ -28,7 +30,7 @@ def extreme_sets(
     below
         With fractions, cuts within a relative 1e-9 count as equal, to this and to each other.
     capacity
-        The edge attribute of a NetworkX graph. If no edge has it, each counts as 1.
+        The edge attribute of a NetworkX graph. If no edge has it, or with None, each counts as 1.
 
     Returns
     -------
@@ -61,7 +63,9 @@ def extreme_sets(
     return family_of(cuts.parent, cuts.home, None, network.labels), cuts.cut
 
 
-def connectivity(graph: Any, below: float = math.inf, *, capacity: str = "capacity") -> float:
+def connectivity(
+    graph: Any, below: float = math.inf, *, capacity: str | None = "capacity"
+) -> float:
     """The least capacity whose loss disconnects the network, or ``below`` if that is less.
 
     Parameters
@@ -73,7 +77,7 @@ def connectivity(graph: Any, below: float = math.inf, *, capacity: str = "capaci
         ``connectivity(graph, k) == k`` is the quick way to test for ``k``. With fractions, a cut
         within a relative 1e-9 of it counts as equal.
     capacity
-        The edge attribute of a NetworkX graph. If no edge has it, each counts as 1.
+        The edge attribute of a NetworkX graph. If no edge has it, or with None, each counts as 1.
 
     Returns
     -------
@@ -95,6 +99,41 @@ def connectivity(graph: Any, below: float = math.inf, *, capacity: str = "capaci
     """
     network = as_wiring(graph, capacity)
     return find_least_cut(network.n_nodes, network.edges, _limit(below), network.whole)
+
+
+def min_cut(graph: Any, *, capacity: str | None = "capacity") -> tuple[float, list[Hashable]]:
+    """The least capacity whose loss disconnects the network, and the nodes that it cuts off.
+
+    Parameters
+    ----------
+    graph
+        A `Network`, a NetworkX ``Graph`` or ``MultiGraph``, or a symmetric SciPy sparse matrix.
+    capacity
+        The edge attribute of a NetworkX graph. If no edge has it, or with None, each counts as 1.
+
+    Returns
+    -------
+    cut : float
+        The network's `connectivity`: 0 if it is disconnected, and ``inf`` under two nodes.
+    side : list
+        The smaller side of one such cut, in the order of the nodes.
+
+    Raises
+    ------
+    LcoverError
+        If the graph is directed, or a capacity is negative, not finite or too large to be exact.
+
+    Examples
+    --------
+    >>> from lcover import Network, min_cut
+    >>> min_cut(Network.from_edges(["a", "b", "c"], ["b", "c", "a"], capacity=[4, 1, 2]))
+    (3.0, ['c'])
+    """
+    network = as_wiring(graph, capacity)
+    if network.n_nodes < 2:
+        return math.inf, []
+    cut, side = find_weakest_side(network.n_nodes, network.edges, network.whole)
+    return cut, list(compress(network.nodes, side.tolist()))
 
 
 def _limit(below: float) -> float:

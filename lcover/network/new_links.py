@@ -1,19 +1,27 @@
 """Edge-connectivity augmentation: new edges that lift every cut to k."""
 
 import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from .._base.coerce import as_number
+import numpy as np
+
 from .._base.errors import LcoverError
-from .._base.progress import watching
+from .._base.foreign import listed
+from .._base.labels import Labels
+from .._base.progress import checked_gap, watching
 from .._base.text import show
+from .._base.types import Int32s
 from .._costs.described import Cost
 from .augmentation import Augmentation
-from .convert import as_wiring
+from .convert import as_wiring, places_in
 from .covering import requirement
+from .deadline import Deadline
 from .fewest import fewest_links
 from .priced.candidates import as_candidates
 from .priced.cheapest import cheapest_links
+from .undoubled import fewest_undoubled_links
 
 
 def augment(
@@ -22,8 +30,10 @@ def augment(
     cost: Cost | None = None,
     *,
     candidates: Any = None,
+    parallel: bool = True,
+    feeds: Any = None,
     integer: bool = True,
-    capacity: str = "capacity",
+    capacity: str | None = "capacity",
     method: str = "auto",
     time_limit: float | None = None,
     gap: float = 0,
@@ -52,18 +62,26 @@ def augment(
         ``(u, v, price, capacity)``, a mapping from ``(u, v)`` to price, or a data frame with
         columns of those names. The capacity is 1 by default, and a price of ``inf`` rules a
         link out.
+    parallel
+        With False, no pair of nodes is joined twice: no new edge runs beside an existing one, and
+        of the candidates for one pair at most one is built. Without candidates, each new edge
+        then has a capacity of 1, and neither ``cost`` nor ``integer=False`` applies.
+    feeds
+        A node, or several. Every other node is then to draw ``k`` from these together, so a cut
+        with feeds on both sides may stay short.
     integer
         Add whole capacities only. ``k`` and the network's capacities must then be whole.
         Candidates have capacities of their own, so with them any number may be a fraction.
     capacity
-        The edge attribute of a NetworkX graph. If no edge has it, each counts as 1.
+        The edge attribute of a NetworkX graph. If no edge has it, or with None, each counts as 1.
     method
         Passed to `solve`, which chooses the capacity per node. Not with ``candidates``.
     time_limit
         Seconds for the whole call. When they are up, the result still reaches ``k``, and is
         ``"feasible"`` with a true ``lower_bound`` unless it has been proved.
     gap
-        With ``candidates``, stop once ``cost - lower_bound`` is at most this share of ``cost``.
+        With ``candidates`` or ``parallel=False``, stop once ``cost - lower_bound`` is at most
+        this share of ``cost``.
     progress
         Show a progress bar.
 
@@ -75,12 +93,13 @@ def augment(
     Raises
     ------
     InfeasibleError
-        If all the candidates together, or the nodes that ``cost`` allows, leave a cut short.
-        Its ``set`` holds the nodes on one side.
+        If all the candidates together, the absent pairs, or the nodes that ``cost`` allows, leave
+        a cut short. Its ``set`` holds the nodes on one side.
     LcoverError
         For an unknown node, or a price, capacity or ``k`` that is negative or NaN.
     ImportError
         If ``candidates`` need the ``links`` extra. ``k = 1`` with whole capacities does not.
+        ``parallel=False`` needs it where it finds no plan as cheap as the one with parallel edges.
 
     Examples
     --------
@@ -93,18 +112,40 @@ def augment(
     ([('a', 'b', 1), ('b', 'c', 1)], 7.0, 'optimal')
     """
     started = time.monotonic()
-    network = as_wiring(graph, capacity)
-    k = requirement(k)
-    if not 0 <= (gap := as_number(gap, "gap")) <= 1:
-        raise LcoverError(f"gap is {show(gap)}: it must be from 0 to 1, as 0.01 is for 1%")
-    if candidates is None:
-        return fewest_links(
-            network, k, cost, integer, capacity, method, time_limit, progress, started
-        )
+    given = as_wiring(graph, capacity)
+    k, gap = requirement(k), checked_gap(gap)
+    network = given if feeds is None else given.with_feeds(_positions(feeds, given.labels), k)
+    if candidates is None and parallel:
+        deadline = Deadline(time_limit, started)
+        result = fewest_links(network, k, deadline, cost, integer, method, progress)
+    else:
+        _refuse_idle_options(candidates is not None, cost, integer, method)
+        with watching(started, time_limit, progress, "links") as watch:
+            if candidates is None:
+                result = fewest_undoubled_links(network, k, gap, watch)
+            else:
+                offered = as_candidates(candidates, network.labels)
+                result = cheapest_links(network, k, offered, parallel, gap, watch)
+    places = result._places or places_in(graph, given.labels)
+    return replace(result, _network=given, _attribute=capacity, _places=places)
+
+
+def _refuse_idle_options(priced: bool, cost: Cost | None, integer: bool, method: str) -> None:
+    way = "candidates" if priced else "parallel=False"
     if cost is not None:
-        raise LcoverError("pass cost or candidates, not both: candidates carry their own prices")
+        raise LcoverError(f"pass cost or {way}, not both: candidates carry their own prices")
     if method != "auto":
-        raise LcoverError(f"method is {show(method)}, but with candidates there is only 'auto'")
-    with watching(started, time_limit, progress, "links") as watch:
-        offered = as_candidates(candidates, network.labels)
-        return cheapest_links(network, k, offered, capacity, gap, watch)
+        raise LcoverError(f"method is {show(method)}, but with {way} there is only 'auto'")
+    if not (integer or priced):
+        raise LcoverError("parallel=False adds links of capacity 1: for fractions, pass candidates")
+
+
+def _positions(feeds: Any, labels: Labels) -> Int32s:
+    if isinstance(feeds, Mapping):
+        raise LcoverError("feeds must list nodes, not be a mapping: a feed's supply has no limit")
+    one = isinstance(feeds, str | bytes) or not isinstance(feeds, Iterable)
+    if one or (isinstance(feeds, tuple | frozenset) and feeds in labels.names):
+        feeds = [feeds]
+    if not (positions := {labels.position(feed, "feeds") for feed in listed(feeds)}):
+        raise LcoverError("feeds is empty: name a node, or leave it out to ask k of every cut")
+    return np.array(sorted(positions), np.int32)

@@ -1,10 +1,12 @@
 """Source location: supply from which any one node can draw k."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .._base.errors import LcoverError
 from .._base.types import Floats
@@ -13,7 +15,7 @@ from .._costs.limits import Limits, has_ceiling
 from .._costs.price_list import PriceList
 from .._family.family import family_of
 from .._solve.solution import Solution
-from .convert import as_wiring
+from .convert import as_wiring, places_in
 from .covering import (
     as_written,
     cover_deficient_sets,
@@ -24,12 +26,14 @@ from .covering import (
 )
 from .cuts import Cuts
 from .deadline import Deadline
+from .geojson import Feature, Mappable, point
+from .places import Places
 from .reasons import Reason, Reasons
 from .wiring import Wiring
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Sources(Solution):
+class Sources(Solution, Mappable):
     """The result of `locate_sources`: a `Solution` whose elements are the network's nodes.
 
     Attributes
@@ -59,6 +63,7 @@ class Sources(Solution):
     k: float
     cut: Floats
     _network: Wiring
+    _places: Places | None
     _proof: tuple[Solution, Floats]  # the cover behind the lower bound, and the cuts of its sets
 
     @cached_property
@@ -74,7 +79,8 @@ class Sources(Solution):
         ax
             The matplotlib axes to draw on. By default those of a new figure.
         pos
-            Each node's ``(x, y)``, as in NetworkX. By default lcover lays the network out.
+            Each node's ``(x, y)``, as in NetworkX. By default the longitudes and latitudes that the
+            graph's nodes have, or else lcover lays the network out.
         geographic
             ``pos`` is ``(longitude, latitude)``, to be drawn as a map.
 
@@ -97,7 +103,12 @@ class Sources(Solution):
         """
         from .._plots.network import draw_sources
 
-        return draw_sources(self._network, self.x, self.k, ax, pos, geographic)
+        return draw_sources(self._network, self.x, self.k, ax, self._placed(pos, geographic))
+
+    def _features(self, xy: Floats) -> Iterator[Feature]:
+        nodes, costs = self._network.nodes, self._element_costs()
+        for at in np.flatnonzero(self.x).tolist():
+            yield point(xy[at], name=nodes[at], supply=self.x[at], cost=costs[at])
 
 
 def locate_sources(
@@ -105,7 +116,7 @@ def locate_sources(
     k: float,
     cost: Cost | None = None,
     *,
-    capacity: str = "capacity",
+    capacity: str | None = "capacity",
     limits: Limits | None = None,
     method: str = "auto",
     time_limit: float | None = None,
@@ -126,7 +137,7 @@ def locate_sources(
     cost
         Any cost that `solve` takes, with nodes as elements. By default the number of sources.
     capacity
-        The edge attribute of a NetworkX graph. If no edge has it, each counts as 1.
+        The edge attribute of a NetworkX graph. If no edge has it, or with None, each counts as 1.
     limits
         Each node's capacity, minimum and multiple. There is no ``ceiling``: the sets are not yours.
     method, gap, progress
@@ -185,4 +196,5 @@ def locate_sources(
         cut = cuts.stand_ins.sets.cut
     cut.flags.writeable = False
     solved = {field.name: getattr(plan, field.name) for field in fields(plan)}
-    return Sources(**solved, k=k, cut=cut, _network=network, _proof=(cover, cuts.cut))
+    places, proof = places_in(graph, network.labels), (cover, cuts.cut)
+    return Sources(**solved, k=k, cut=cut, _network=network, _places=places, _proof=proof)

@@ -27,15 +27,18 @@ _MOST_PIECES = 8  # of one node's budget
 class Splitter:
     """Finds the edges for one network and one ``k``. The same input gives the same edges.
 
-    With ``exact``, every capacity and budget is whole, and so are the new edges.
+    With ``exact``, every capacity and budget is whole, and so are the new edges. They are at most
+    a ``piece`` each where that is easy, by default one like the network's own.
     """
 
-    def __init__(self, n: int, edges: Edges, k: float, exact: bool, watch: Watch) -> None:
+    def __init__(
+        self, n: int, edges: Edges, k: float, exact: bool, watch: Watch, piece: float | None
+    ) -> None:
         self.n, self.k, self.exact = n, k, exact
         self.dust = 0.0 if exact else k * ROUNDING
         self.rng = np.random.default_rng(0)
         self.joined = np.sort(edges.pairs())
-        self.piece = self._piece(edges.capacity)
+        self.piece = piece or self._piece(edges.capacity)
         self.checker = Checker(n, edges, k, exact, watch)
         self.kept = NO_EDGES
         self.budget = np.zeros(n)  # what is still to pair

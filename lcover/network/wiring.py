@@ -18,6 +18,8 @@ _MAX_COUNT = 2**30 - 2  # positions of arcs and of merged groups are 32-bit
 class Wiring:
     """Checked ``edges``, their nodes' ``labels``, and whether all capacities are ``whole``."""
 
+    feeds: Array = np.empty(0, np.int32)
+
     def __init__(self, labels: Labels, u: Array, v: Array, capacity: Floats) -> None:
         """Take over arrays that nobody else holds. ``u`` and ``v`` are valid positions."""
         if max(len(labels), len(u)) > _MAX_COUNT:
@@ -28,6 +30,13 @@ class Wiring:
         )
         self._check_capacities()
         self.whole = bool((capacity == np.floor(capacity)).all())
+
+    def with_feeds(self, feeds: Array, k: float) -> "Wiring":
+        """A copy in which the ``feeds`` act as one node: no cut under ``k`` separates them."""
+        chain = Edges(feeds[:-1], feeds[1:], np.full(len(feeds) - 1, np.ceil(k)))
+        joined = Wiring(self.labels, *self.edges.plus(chain))
+        joined.feeds = feeds
+        return joined
 
     @property
     def nodes(self) -> Sequence[Hashable]:

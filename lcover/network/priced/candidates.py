@@ -15,9 +15,9 @@ from ..._base.labels import Labels
 from ..._base.text import show
 from ..._base.types import Array, Floats, Int32s
 from ..edges import Edges
-from .frames import named_columns
+from ..frames import named_columns
+from ..places import Places
 from .nearby import MOST_IN_ALL, NearbyLinks
-from .places import Places
 from .row_lists import read_plain_rows
 
 _FIELDS = ("u", "v", "price", "capacity")

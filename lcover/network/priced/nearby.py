@@ -16,8 +16,8 @@ from ..._base.text import counted, show
 from ..._base.types import Floats, Int32s
 from ..convert import as_wiring
 from ..edges import Edges
+from ..places import Places, as_places
 from .neighbours import Neighbours
-from .places import Places, as_places
 
 Row: TypeAlias = tuple[Hashable, Hashable, float]
 
@@ -71,7 +71,7 @@ def nearby_links(
     >>> list(nearby_links(path, {"a": (0, 0), "b": (3, 0), "c": (3, 4)}, fixed=10))
     [('a', 'c', 15.0)]
     """
-    network = as_wiring(graph, "")  # capacities play no part
+    network = as_wiring(graph, None)
     n = network.n_nodes
     if nearest is not None and (
         not isinstance(nearest, numbers.Integral) or isinstance(nearest, bool) or nearest < 1

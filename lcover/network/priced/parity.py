@@ -11,7 +11,8 @@ import numpy as np
 
 from ..._base.types import Floats
 from .relaxation import Relaxed
-from .rows import WHOLE, Rows, regions
+from .requirement import WHOLE
+from .rows import Rows, regions
 
 _MOST_WEIGHT = 32  # sums of sums grow without end, and gain less and less
 _MOST_LOSS = 0.9  # at 1, the choice meets the new row

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._base.types import Array, Floats
 from ..._highs import Highs, Model, power_to_reach
-from .rows import WHOLE, Rows, entries
+from .requirement import WHOLE
+from .rows import Rows, entries
 
 _PLAN_BITS = 24  # a plan's price is scaled to about this, far above HiGHS's tolerances
 _WORTH_ADDING = -1e-7  # a scaled reduced price

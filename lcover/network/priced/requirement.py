@@ -13,14 +13,19 @@ from ..rounding import TOLERANCE
 from ..wiring import MAX_CAPACITY, Wiring
 from .subtrees import short_subtrees
 
+WHOLE = 1e-6  # a share this near to 0 or 1 is that, and a row this near to its need meets it
 _TURNS_BEFORE_CHAINS = 3
 _SLACK = 1e-4  # a fractional choice that comes this near to k is not worth another row
 
 
 class Requirement:
-    """Every cut of the ``network`` must reach ``k``, with the help of some of the ``links``."""
+    """Every cut of the ``network`` must reach ``k``, with the help of some of the ``links``.
 
-    def __init__(self, network: Wiring, k: float, links: Edges) -> None:
+    With ``one_per_pair``, only the largest link that is taken between two nodes counts. Links for
+    one pair must then differ in capacity.
+    """
+
+    def __init__(self, network: Wiring, k: float, links: Edges, one_per_pair: bool) -> None:
         self.network, self.k = network, k
         # Capacity above k changes no answer.
         self.old = network.edges._replace(capacity=np.minimum(network.edges.capacity, k))
@@ -30,6 +35,18 @@ class Requirement:
         if self.exact and k * len(capacity) > MAX_CAPACITY:
             most = self.old.plus(self.links).degrees(network.n_nodes).max()
             self.exact = bool(most <= MAX_CAPACITY)
+        pair = np.unique(links.pairs(), return_inverse=True)[1] if one_per_pair else None
+        self.pair = pair if pair is not None and (np.bincount(pair) > 1).any() else None
+
+    def gains(self, share: Array) -> Floats:
+        """The capacity that each link adds, given those of which ``share`` takes the whole."""
+        capacity = self.links.capacity
+        if self.pair is None:
+            return capacity
+        largest = np.zeros(len(capacity))
+        np.maximum.at(largest, self.pair, capacity * (share >= 1 - WHOLE))
+        more = capacity - largest[self.pair]
+        return np.where(more == 0, capacity, np.maximum(more, 0))
 
     def short_families(self, share: Array, turn: int) -> list[Cuts]:
         """Families of sets that ``share`` leaves short: none only if every cut reaches k.
@@ -42,12 +59,8 @@ class Requirement:
             return []
         if turn <= _TURNS_BEFORE_CHAINS:
             return [extreme]
-        u, v, capacity = self._with(share)
-        tails = np.append(u, v)
-        order = np.argsort(tails, kind="stable")
-        first = np.searchsorted(tails[order], np.arange(self.network.n_nodes + 1))
-        arcs = np.append(v, u)[order], np.append(capacity, capacity)[order]
-        chains = Cuts(*short_subtrees(first.astype(np.int64), *arcs, self.k * (1 - _SLACK)))
+        arcs = self._with(share).arcs(self.network.n_nodes)
+        chains = Cuts(*short_subtrees(*arcs, self.k * (1 - _SLACK)))
         return [extreme, chains] if len(chains.cut) > 2 * len(extreme.cut) else [extreme]
 
     def short_sets(self, share: Array) -> Cuts:
@@ -71,26 +84,26 @@ class Requirement:
         enough = self.k if self.exact else self.k * (1 - TOLERANCE)
         return (enough - have).astype(np.float64)
 
-    def require_reachable(self) -> None:
-        """Raise `InfeasibleError` if a cut stays short with every link built."""
-        cuts = self.short_sets(np.ones(len(self.links.u), bool))
-        if not len(cuts.cut):
-            return
-        family = family_of(cuts.parent, cuts.home, None, self.network.labels)
-        size = family.totals(1)
-        worst = int(np.lexsort((size, cuts.cut))[0])
-        nodes = tuple(family.members(worst))
-        cut = float(cuts.cut[worst])
-        raise InfeasibleError(
-            f"even with every candidate, the nodes {list_nodes(nodes)} have a cut of "
-            f"{amount(cut, 12)}, which is {amount(self.k - cut, 12)} short of k = {show(self.k)}",
-            nodes,
-        )
-
     def _with(self, share: Array) -> Edges:
         used = np.flatnonzero(share)
         added = self.links.select(used)
-        return self.old.plus(added._replace(capacity=added.capacity * share[used]))
+        return self.old.plus(added._replace(capacity=self.gains(share)[used] * share[used]))
+
+
+def require_reached(network: Wiring, k: float, cuts: Cuts, offer: str) -> None:
+    """Raise `InfeasibleError` if one of the ``cuts``, which count every ``offer``, is under k."""
+    if not (cuts.cut < k).any():
+        return
+    family = family_of(cuts.parent, cuts.home, None, network.labels)
+    weight = np.ones(network.n_nodes)
+    weight[network.feeds] = network.n_nodes  # so that the side without feeds is named
+    worst = int(np.lexsort((family.totals(weight), cuts.cut))[0])
+    nodes, cut = tuple(family.members(worst)), float(cuts.cut[worst])
+    raise InfeasibleError(
+        f"even with every {offer}, the nodes {list_nodes(nodes)} have a cut of "
+        f"{amount(cut, 12)}, which is {amount(k - cut, 12)} short of k = {show(k)}",
+        nodes,
+    )
 
 
 def crossings(cuts: Cuts, edges: Edges) -> tuple[Int64s, Int64s]:

@@ -11,9 +11,8 @@ import numpy as np
 from ..._base.types import Array, Floats, Int64s
 from ..._highs import Sparse
 from ..cuts import Cuts
-from .requirement import Requirement, crossings
+from .requirement import WHOLE, Requirement, crossings
 
-WHOLE = 1e-6  # a share this near to 0 or 1 is that, and a row this near to its need meets it
 _MOST_NEED = 4096
 
 
@@ -56,7 +55,7 @@ def cut_rows(requirement: Requirement, cuts: Cuts, share: Array) -> Rows:
     capacity = requirement.links.capacity[links]
     need = requirement.needs(cuts)
 
-    def rounded(which: Any, need: Floats, unit: Floats) -> Rows:
+    def rounded(which: Any, capacity: Floats, need: Floats, unit: Floats) -> Rows:
         """Count capacity in a ``unit`` per set. Rounding both sides up loses no plan."""
         from scipy.sparse import csr_array
 
@@ -77,13 +76,13 @@ def cut_rows(requirement: Requirement, cuts: Cuts, share: Array) -> Rows:
         return np.where(need <= _MOST_NEED * divisor, divisor, coarse)
 
     every = slice(None)
-    rows = rounded(every, need, _per_set(np.maximum, sets, capacity, len(need)))
+    rows = rounded(every, capacity, need, _per_set(np.maximum, sets, capacity, len(need)))
     if not (requirement.exact and capacity.min() == capacity.max()):
         # Even with the links that are taken, the others must supply the rest.
-        taken = share[links] >= 1 - WHOLE
-        rest = need - np.bincount(sets, capacity * taken, len(need))
-        rows = rows.plus(rounded(every, need, fine_unit(need)))
-        rows = rows.plus(rounded(~taken, rest, fine_unit(rest)))
+        taken, gain = share[links] >= 1 - WHOLE, requirement.gains(share)[links]
+        rest = need - np.bincount(sets, gain * taken, len(need))
+        rows = rows.plus(rounded(every, capacity, need, fine_unit(need)))
+        rows = rows.plus(rounded(~taken & (gain > 0), gain, rest, fine_unit(rest)))
         # Rounding can put a cut with all its links on either side of the tolerance.
         rows = rows.select(rows.slack(np.ones(len(share))) >= 0)
     return rows.broken_by(share)

@@ -13,9 +13,9 @@ from .incumbent import Best
 from .parity import count_rows, parity_rows
 from .reduced_milp import solve_reduced
 from .relaxation import Relaxation, Relaxed
-from .requirement import Requirement
-from .rows import WHOLE
+from .requirement import WHOLE, Requirement
 
+_PURPOSE = "augment with candidates or parallel=False"
 _GOOD_PROGRESS = 0.03  # the share of the gap that a method must close to be given more time
 _PATIENCE = 5  # the turns that tightening has for that
 _MOST_TURNS = 30  # of tightening, before a better plan is sought
@@ -28,12 +28,13 @@ _PLANS_TO_MEND = 8  # HiGHS's earlier plans show cuts that its next ones would b
 
 
 def search(
-    requirement: Requirement, price: Floats, gap: float, watch: Watch
+    requirement: Requirement, price: Floats, known_bound: float, gap: float, watch: Watch
 ) -> tuple[Array, float]:
     """A flag per link, and a lower bound on the price of any plan. Some plan must exist."""
-    require("scipy.sparse", "augment with candidates")
-    highs = Highs(watch, "augment with candidates")
+    require("scipy.sparse", _PURPOSE)
+    highs = Highs(watch, _PURPOSE)
     best = Best(requirement, price, gap, watch)
+    best.raise_bound(known_bound)
     if not best.finished():
         with highs:
             _Search(best, highs).run()

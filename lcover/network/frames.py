@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..._base.errors import LcoverError
-from ..._base.frames import Frame
-from ..._base.text import show
+from .._base.errors import LcoverError
+from .._base.frames import Frame
+from .._base.text import show
 
 
 def named_columns(frame: Frame, what: str, fields: Sequence[str]) -> dict[str, Any]:

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.coerce import as_floats
-from ..._base.errors import LcoverError
-from ..._base.foreign import is_frame
-from ..._base.frames import Frame
-from ..._base.labels import Labels
-from ..._base.text import show
-from ..._base.types import Floats
+from .._base.coerce import as_floats
+from .._base.errors import LcoverError
+from .._base.foreign import is_frame
+from .._base.frames import Frame
+from .._base.labels import Labels
+from .._base.text import show
+from .._base.types import Floats
 from .frames import named_columns
 
 
