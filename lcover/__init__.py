@@ -29,7 +29,14 @@ from ._solve.verify import Report, verify
 
 if _typing.TYPE_CHECKING:
     from ._solve.many import Scenarios, solve_many
-    from ._tables import Forecast, Hierarchy, read_forecast, read_hierarchy, read_network
+    from ._tables import (
+        DoubtWarning,
+        Forecast,
+        Hierarchy,
+        read_forecast,
+        read_hierarchy,
+        read_network,
+    )
     from .network import (
         Augmentation,
         Network,
@@ -43,7 +50,14 @@ if _typing.TYPE_CHECKING:
         nearby_links,
     )
 else:
-    _READERS = {"Forecast", "Hierarchy", "read_forecast", "read_hierarchy", "read_network"}
+    _READERS = {
+        "DoubtWarning",
+        "Forecast",
+        "Hierarchy",
+        "read_forecast",
+        "read_hierarchy",
+        "read_network",
+    }
     _HOMES = dict.fromkeys(_READERS, "._tables") | dict.fromkeys(
         ("Scenarios", "solve_many"), "._solve.many"
     )
@@ -67,6 +81,7 @@ __all__ = [
     "Augmentation",
     "Blockwise",
     "Cost",
+    "DoubtWarning",
     "Family",
     "FixedCharge",
     "Forecast",

@@ -4,7 +4,16 @@ import argparse
 
 from .. import __version__
 from . import lots_arguments
-from .flags import add_side, amount, amount_or_inf, count, encoding, fraction, role_and_heading
+from .flags import (
+    add_side,
+    amount,
+    amount_or_inf,
+    count,
+    encoding,
+    fraction,
+    heading_and_values,
+    role_and_heading,
+)
 
 PLAN = """\
   name,parent,demand,unit_cost,fixed_cost
@@ -30,6 +39,7 @@ NODES = """\
   port,3,10
 """
 EXIT_CODES = """\
+@FLAGS is a file of further flags, one a line.
 exit codes: 0 solved, 1 a missing extra or a failed write, 2 bad input,
 3 infeasible, 130 interrupted"""
 NETWORK_SAMPLES = f"""\
@@ -68,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
         added = commands.add_parser(
             name,
             help=purpose,
-            usage=f"lcover {name} FILE{' -k K' * (name in ('sources', 'augment'))} [options]",
+            usage=f"%(prog)s FILE{' -k K' * (name in ('sources', 'augment'))} [options] [@FLAGS]",
             description=f"{purpose[0].upper()}{purpose[1:]}.\n{detail}",
             epilog=f"{samples}\n{EXIT_CODES}",
             formatter_class=_formatter,
@@ -135,26 +145,25 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
     )
     output("--plot", metavar="PICTURE", help="write a .png, .svg, .pdf or .jpg")
     reading = parser.add_argument_group("reading, where the file leaves it open").add_argument
-    reading(
-        "--column",
-        action="append",
-        default=[],
-        type=role_and_heading,
-        metavar="ROLE=HEADING",
-        help="say which column is which; may be repeated",
-    )
+    for flag, kind, form, meaning in (
+        ("--column", role_and_heading, "ROLE=HEADING", "say which column is which"),
+        ("--where", heading_and_values, "HEADING=VALUE[,VALUE]", "keep only these rows"),
+        ("--ignore", str, "COLUMN", "solve as if this column were not there"),
+    ):
+        reading(
+            flag,
+            action="append",
+            default=[],
+            type=kind,
+            metavar=form,
+            help=f"{meaning}; repeatable",
+        )
+    reading("--ignore-rest", action="store_true", help="ignore every column that has no role")
     reading("--no-header", action="store_true", help="the columns are in the sample's order")
-    reading("--strict", action="store_true", help="refuse whatever would get a note")
+    reading("--strict", action="store_true", help="refuse whatever is in doubt")
     reading("--decimal", choices=["point", "comma"], help="the decimal mark")
     reading("--encoding", type=encoding, metavar="NAME", help="such as cp1252 or cp932")
     reading("--sheet", metavar="NAME", help="the sheet of a workbook")
-    reading(
-        "--ignore",
-        action="append",
-        default=[],
-        metavar="COLUMN",
-        help="solve as if this column were not there; may be repeated",
-    )
     stopping = parser.add_argument_group("stopping short of a proof").add_argument
     stopping("--time-limit", type=amount_or_inf, metavar="SECONDS", help="for solving")
     stopping("--gap", type=fraction, metavar="FRACTION", help="stop this near the lower bound")

@@ -6,12 +6,13 @@ import os
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Sequence
 from types import FrameType
 
 from .._base.errors import InfeasibleError, LcoverError, LcoverWarning
-from .._tables.cells.errors import InputError
+from .._tables.cells.errors import Flag, InputError
 from .._tables.cells.source import display_name
-from .._tables.columns.context import Reading
+from .._tables.columns.context import SETTLE, Reading
 from .._tables.writing import require_openpyxl, write_csv, write_workbook
 from . import jobs, lots, render
 from .answer import Answer
@@ -25,17 +26,21 @@ JOBS = {"solve": jobs.solve, "sources": jobs.sources, "augment": jobs.augment, "
 NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".gz", ".zip", ".json", ".png", ".svg", ".pdf")
 
 
-def execute(options: Namespace) -> int:
-    columns: dict[str, list[str]] = {}
-    for role, heading in options.column:
-        columns.setdefault(role, []).append(heading)
-    shared = ("ignore", "no_header", "strict", "encoding", "decimal", "sheet")
-    reading = Reading(columns, **{option: getattr(options, option) for option in shared})
+def execute(options: Namespace, typed: Sequence[str]) -> int:
+    def settle(flags: Sequence[Flag]) -> str:
+        return render.command_line(typed, flags)
+
+    shared = ("ignore", "ignore_rest", "no_header", "strict", "encoding", "decimal", "sheet")
+    given = {option: getattr(options, option) for option in shared}
+    reading = Reading(_by_key(options.column), _by_key(options.where), **given)
     try:
         with handling(STOP_SIGNALS, _stop):
             _check_flags(options)
             _check_paths(options)
-            _deliver(_solve(options, reading), options, reading)
+            with reading.gathering(settle):
+                answer = _solve(options, reading)
+            flags = reading.settling()
+            _deliver(answer, options, reading, settle(flags) if flags else "")
         return Exit.SOLVED
     except InputError as error:
         code, message = Exit.BAD_INPUT, str(error)
@@ -48,10 +53,14 @@ def execute(options: Namespace) -> int:
     except MemoryError:
         code, message = Exit.FAILED, "out of memory"
     status = "infeasible" if code == Exit.INFEASIBLE else "error"
-    _tell(reading.notes, f"{status}: {message}")
+    _tell(reading, f"lcover: {status}: {message}")
     if options.json and code != Exit.FAILED:
-        _print(render.as_json(status, None, message=message))
+        _print(render.as_json(status, None, message=message, doubts=list(reading.doubts)))
     return code
+
+
+def _by_key(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
+    return {key: [value for other, value in pairs if other == key] for key, _ in pairs}
 
 
 def _stop(number: int, frame: FrameType | None) -> None:
@@ -63,10 +72,8 @@ def _check_flags(options: Namespace) -> None:
     given = {
         name for name, value in vars(options).items() if value is not None and value is not False
     }
-    needs = {f"{part}_sheet": part for part in SIDES} | {
-        "plot_item": "plot",
-        "nearest": "positions",
-    }
+    given |= {name.removesuffix("_sheet") for name in given}
+    needs = {"plot_item": "plot", "nearest": "positions"}
     clashes = [("candidates", other) for other in ("costs", "fractional", "nearest")]
     clashes += [("nearest", "costs")]
     if options.command == "augment" and "costs" not in given:
@@ -126,7 +133,7 @@ def _solve(options: Namespace, reading: Reading) -> Answer:
     return answer
 
 
-def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
+def _deliver(answer: Answer, options: Namespace, reading: Reading, settling: str) -> None:
     with Staging() as staging:
         piped = io.BytesIO()
         for flag, path in _tables_asked_for(options).items():
@@ -147,6 +154,7 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
             with staging.open(options.plot) as file:
                 draw(answer, options.plot, file, reading.notes)
         printed: str | bytes
+        advice = f"{SETTLE}\n{settling}" * bool(settling)
         if piped.tell():
             printed = piped.getvalue()
         elif options.json:
@@ -159,11 +167,15 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading) -> None:
                 assumed=reading.assumed,
                 ignored_columns=reading.ignored,
                 notes=reading.notes,
+                doubts=list(reading.doubts),
+                **({"command": settling} if settling else {}),
             )
         else:
             printed = render.blocks(answer.opening(), end="\n")
-            printed += render.account(reading, not _share_a_file()) + render.summary(answer)
-        _tell(reading.notes)
+            printed += render.account(reading, not _share_a_file())
+            printed += render.summary(answer, len(reading.doubts)) + f"\n{advice}\n" * bool(advice)
+            advice = ""
+        _tell(reading, advice)
         reading.notes.clear()
         if failure := _print(printed):
             raise WriteError(f"standard output cannot be written: {failure.strerror}")
@@ -178,10 +190,11 @@ def _share_a_file() -> bool:
         return False
 
 
-def _tell(notes: list[str], *verdict: str) -> None:
+def _tell(reading: Reading, verdict: str) -> None:
+    kinds = {note: "doubt" if note in reading.doubts else "note" for note in reading.notes}
+    lines = [f"lcover: {kind}: {note}" for note, kind in kinds.items() if note not in verdict]
     if sys.stderr is not None:
-        for line in [*(f"note: {note}" for note in notes), *verdict]:
-            print(f"lcover: {line}", file=sys.stderr)
+        sys.stderr.writelines(f"{line}\n" for line in [*lines, verdict] if line)
 
 
 def _print(printed: str | bytes) -> OSError | None:
@@ -198,5 +211,6 @@ def _print(printed: str | bytes) -> OSError | None:
     except OSError as error:
         # Python would try the same bytes again on its way out, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return None if error.errno == errno.EPIPE else error
+        closed = errno.EINVAL if os.name == "nt" else errno.EPIPE  # Windows has both
+        return None if error.errno in (errno.EPIPE, closed) else error
     return None

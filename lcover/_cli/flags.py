@@ -40,6 +40,13 @@ def role_and_heading(text: str) -> tuple[str, str]:
     return role.strip().lower().replace("-", "_"), heading
 
 
+def heading_and_values(text: str) -> tuple[str, str]:
+    heading, equals, values = text.partition("=")
+    if not heading.strip() or not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not HEADING=VALUE, such as stage=built")
+    return heading.strip(), values
+
+
 def encoding(name: str) -> str:
     try:
         b"    ".decode(name, "replace")
@@ -50,4 +57,4 @@ def encoding(name: str) -> str:
 
 def add_side(parser: argparse.ArgumentParser, part: str, meaning: str) -> None:
     parser.add_argument(f"--{part}", metavar="FILE", help=meaning)
-    parser.add_argument(f"--{part}-sheet", metavar="NAME", help="its sheet, if it is a workbook")
+    parser.add_argument(f"--{part}-sheet", metavar="NAME", help="its sheet, or one of FILE")

@@ -9,7 +9,7 @@ import lcover
 
 from .._base.text import counted, show
 from .._tables import plans
-from .._tables.cells.errors import InputError
+from .._tables.cells.errors import Flag, InputError
 from .._tables.columns.context import Reading
 from .._tables.hierarchies.hierarchy import load_hierarchy
 from .._tables.networks.links import LinkTable, load_links
@@ -76,18 +76,22 @@ def sources(options: Namespace, reading: Reading) -> Answer:
 
 def augment(options: Namespace, reading: Reading) -> Answer:
     # With costs by node, positions only place the picture.
-    nearby = options.positions is not None and options.candidates is options.costs is None
-    priced = nearby or options.candidates is not None
+    costs, offers, places = (
+        side_of(options, part) for part in ("costs", "candidates", "positions")
+    )
+    nearby = places is not None and offers is costs is None
+    priced = nearby or offers is not None
     if not (priced or options.fractional) and options.k % 1:
-        raise InputError(
-            f"-k {options.k} is not whole; pass --fractional to add fractions of links"
-        )
-    links, positions = _read_links(options, reading)
+        whole = Flag("--fractional")
+        cause = f"-k {options.k} is not whole; pass {whole} to add fractions of links"
+        reading.refuse(InputError(cause, whole))
+    links, positions = _read_links(options, reading, nearby)
     how: dict[str, Any]
-    if side := side_of(options, "candidates"):
-        how = {"candidates": read_candidates(side, links)}
+    if offers is not None:
+        how = {"candidates": read_candidates(offers, links)}
         remark = f"Chosen from {counted(len(how['candidates']), 'candidate')}"
     elif positions is not None and nearby:
+        reading.finish()
         nearest = NEAREST if options.nearest is None else options.nearest
         how = {
             "candidates": lcover.nearby_links(
@@ -101,11 +105,9 @@ def augment(options: Namespace, reading: Reading) -> Answer:
     else:
         if not options.fractional:
             links.require_whole()
-        cost = read_node_terms(links, side_of(options, "costs"), None, {}, False).cost
+        cost = read_node_terms(links, costs, None, {}, False).cost
         how = {"cost": cost, "integer": not options.fractional}
-        way = (
-            "--positions FILE" if options.costs is None else "--positions FILE in place of --costs"
-        )
+        way = "--positions FILE" if costs is None else "--positions FILE in place of --costs"
         remark = f"Distance was not considered: pass {way}, or priced links with --candidates FILE"
     reading.finish()
     added = lcover.augment(links.network, options.k, **how, **stopping(options))
@@ -128,11 +130,15 @@ def augment(options: Namespace, reading: Reading) -> Answer:
     )
 
 
-def _read_links(options: Namespace, reading: Reading) -> tuple[LinkTable, Positions | None]:
+def _read_links(
+    options: Namespace, reading: Reading, by_distance: bool = False
+) -> tuple[LinkTable, Positions | None]:
     alone = not any(side_of(options, part) for part in SIDES)
     links = load_links(options.file, reading, options.merge_reverse, alone)
-    side = side_of(options, "positions")
-    return links, None if side is None else read_positions(side, links)
+    if side := side_of(options, "positions"):
+        with reading.carrying_on():
+            return links, read_positions(side, links, by_distance)
+    return links, None
 
 
 def _among(links: LinkTable) -> str:

@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from importlib.util import find_spec
 from typing import BinaryIO
 
-from .._tables.cells.errors import InputError, missing_extra
+from .._base.extras import require
+from .._tables.cells.errors import InputError
 from .answer import Answer
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -14,8 +14,14 @@ FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 def check_picture(path: str) -> None:
     if _format(path) not in FORMATS:
         raise InputError(f"--plot {path}: the name must end in .png, .svg, .pdf or .jpg")
-    if find_spec("matplotlib") is None:
-        raise missing_extra("--plot needs matplotlib", "plot")
+    # Jupyter names its own backend to every program that it starts, and matplotlib refuses to
+    # load where that is not installed.
+    inherited = os.environ.pop("MPLBACKEND", None)
+    try:
+        require("matplotlib", "--plot")
+    finally:
+        if inherited is not None:
+            os.environ["MPLBACKEND"] = inherited
 
 
 def _format(path: str) -> str:
@@ -23,14 +29,8 @@ def _format(path: str) -> str:
 
 
 def draw(answer: Answer, path: str, file: BinaryIO, notes: list[str]) -> None:
-    # Jupyter names its own backend to every program that it starts, and matplotlib refuses to
-    # load where that is not installed.
-    inherited = os.environ.pop("MPLBACKEND", None)
-    try:
-        import matplotlib
-    finally:
-        if inherited is not None:
-            os.environ["MPLBACKEND"] = inherited
+    import matplotlib
+
     matplotlib.use("agg")
     from matplotlib import pyplot
 

@@ -1,12 +1,16 @@
 """An answer as a summary, and as JSON."""
 
 import json
+import os
+import shlex
 import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._base.text import counted
+from .._tables.cells.errors import Flag
 from .._tables.columns.context import Reading
 from .._tables.writing import Columns
 from .answer import Answer
@@ -35,8 +39,22 @@ def _roles(roles: dict[str, Any]) -> Iterator[str]:
             yield f"{role} = {' + '.join(headings)}"
 
 
-def summary(answer: Answer) -> str:
-    verdict = f"{answer.status.capitalize()} plan, cost {money(answer.cost)}"
+def command_line(typed: Sequence[str], flags: Sequence[Flag]) -> str:
+    """The command as it was typed, with more flags, for the user's shell."""
+    words = ["lcover", *typed]
+    for name, value, key in flags:
+        given = [] if value is None else [f"{key}={value}" if key else value]
+        words += [f"{name}={given[0]}"] if given and given[0][:1] in "-@" else [name, *given]
+    if os.name == "nt":
+        from subprocess import list2cmdline
+
+        return list2cmdline(words)
+    return shlex.join(" ".join(word.splitlines()) for word in words)
+
+
+def summary(answer: Answer, doubts: int) -> str:
+    plan = f"only for the table as read ({counted(doubts, 'doubt')})" if doubts else "plan"
+    verdict = f"{answer.status.capitalize()} {plan}, cost {money(answer.cost)}"
     if answer.status != "optimal":
         verdict += f"; not proved, but no plan costs less than {money(answer.lower_bound)}"
     lines = [verdict, *map(_escaped, filter(None, answer.remarks))]

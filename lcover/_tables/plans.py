@@ -22,10 +22,13 @@ def of_suppliers(solution: "lcover.Solution", names: Names) -> Columns:
 
 def of_hierarchy(solution: "lcover.Solution", read: HierarchyTable) -> Columns:
     """Every row of the file in its order, and then any sets that had no row."""
-    supply, paid, share = np.zeros((3, len(read.sets.rows)))
+    supply, paid, share, marginal, total = np.zeros((5, len(read.sets.rows)))
     supply[read.suppliers], paid[read.suppliers] = solution.x, solution._element_costs()
     share[read.sets.rows] = np.nan if solution.shares is None else solution.shares
-    return {"name": read.sets.names, "supply": supply, "cost": paid, "share": share}
+    marginal[read.sets.rows] = np.nan if solution.marginals is None else solution.marginals
+    total[read.sets.rows] = solution.family.totals(solution.x)
+    own: Columns = {"name": read.sets.names, "supply": supply, "cost": paid}
+    return own | {"share": share, "marginal": marginal, "total": total}
 
 
 def of_sources(solution: "lcover.Sources", nodes: Sequence[str]) -> Columns:

@@ -7,10 +7,11 @@ from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
+from .._base.extras import require
 from .._base.types import Array, Floats, Int32s
 from . import _rows
 from .cells import progress
-from .cells.errors import InputError, missing_extra
+from .cells.errors import InputError
 from .cells.grid import Names
 
 # By heading, text or numbers of one length.
@@ -47,11 +48,7 @@ def _stored(values: "Sequence[str] | Floats") -> "Floats | tuple[Array, Int32s, 
 
 
 def require_openpyxl(need: str) -> Any:
-    try:
-        import openpyxl
-    except ImportError:
-        raise missing_extra(f"{need}: workbooks need openpyxl", "xlsx") from None
-    return openpyxl
+    return require("openpyxl", f"{need}: a workbook")
 
 
 def write_workbook(sheets: Mapping[str, Columns], file: BinaryIO, name: str) -> None:

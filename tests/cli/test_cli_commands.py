@@ -52,9 +52,11 @@ def test_solve_gives_json_and_csv():
         "assumed": [],
         "ignored_columns": [],
         "notes": [],
+        "doubts": [],
     }
     assert run("solve", "in.csv", "-o", "-").out == (
-        "name,supply,cost,share\nall,0,0,7\nwest,0,0,10\neast,0,0,8\na,7,17,0\nb,0,0,0\nc,2,8,0\n"
+        "name,supply,cost,share,marginal,total\nall,0,0,7,1,9\nwest,0,0,10,0,7\neast,0,0,8,1,2\n"
+        "a,7,17,0,0,7\nb,0,0,0,0,0\nc,2,8,0,0,2\n"
     )
 
 

@@ -88,7 +88,7 @@ def test_a_fault_is_placed(command, content, line, column, cause):
 @pytest.mark.parametrize(
     ("costs", "expected"),
     [
-        ("a,1\nb,1\nc,1\n", "nodes.csv, line 4, column 1 ('name'): unknown node 'c'"),
+        ("a,1\nB,1\n", "nodes.csv, line 3, column 1 ('name'): unknown node 'B'"),
         ("a,1\n", "in.csv, line 2, column 2 ('v'): node 'b' has no row in nodes.csv"),
         ("a,1\nb,1\na,2\n", "nodes.csv, line 4, column 1 ('name'): 'a' is repeated"),
     ],

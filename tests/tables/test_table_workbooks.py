@@ -110,7 +110,14 @@ def test_a_plan_in_a_workbook_keeps_text_as_text():
     assert run("solve", save(content), "-o", "plan.XLSX").code == 0
     with open("plan.XLSX", "rb") as file:
         header, *rows = openpyxl.load_workbook(file).active.iter_rows()
-    assert [cell.value for cell in header] == ["name", "supply", "cost", "share"]
+    assert [cell.value for cell in header] == [
+        "name",
+        "supply",
+        "cost",
+        "share",
+        "marginal",
+        "total",
+    ]
     assert {row[0].data_type for row in rows} == {"s"}
     assert {(row[1].value, row[2].value) for row in rows} == {(2, 2)}
     flags = ("--column", "u=name", "--column", "v=supply", "--ignore", "cost", "-k", 99)

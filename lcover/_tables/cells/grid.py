@@ -26,6 +26,9 @@ class Grid:
     lines: Int32s  # where each row stands in the file
     delimiter: str = ""  # only in text
     typed: "Array | None" = None  # the cells that their source stores as numbers
+    # In a workbook that has any, by cell: a unit in its number format, and whether it is merged.
+    units: "Array | None" = None
+    merged: "Array | None" = None
     row_noun: str = "row"  # what `lines` counts; a row with no number is the header
     directed: bool = False  # the file says that its links run one way
 
@@ -51,6 +54,8 @@ class Grid:
             starts=np.concatenate([[1], 1 + widths[kept].cumsum()]).astype(np.int32),
             lines=self.lines[kept],
             typed=None if self.typed is None else self.typed[cells],
+            units=None if self.units is None else self.units[cells],
+            merged=None if self.merged is None else self.merged[cells],
         )
 
     def __len__(self) -> int:

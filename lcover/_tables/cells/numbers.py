@@ -2,16 +2,18 @@
 
 import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.text import show
 from ..._base.types import Array, Floats, Int32s
 from ._digits import Spelling, parse
-from .errors import UnplacedError
+from .errors import Flag, UnplacedError
 from .grid import Grid, pack
 
 BATCH = 2**14
+FAULTS = 1000  # past so many, no more are looked for
 TO_ASCII = str.maketrans(
     {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
@@ -25,37 +27,40 @@ MARKS = {"point": Spelling.DECIMAL_POINT, "comma": Spelling.DECIMAL_COMMA}
 UNSETTLED = {"point": Spelling.EITHER_POINT, "comma": Spelling.EITHER_COMMA}
 
 
-class NumberError(UnplacedError):
-    """The cell at ``position``, counted along the rows, is refused."""
+class Numbers(NamedTuple):
+    values: Floats
+    faults: list[UnplacedError]  # each at a position that is counted along the rows
+    doubt: str
 
 
-def read_numbers(
-    grid: Grid, block: Int32s, decimal: str | None, dashed: Array
-) -> tuple[Floats, str]:
-    """The values of a block of cells, and any doubt about them.
-
-    Blanks are NaN, as are dashes in ``dashed`` columns.
-    """
+def read_numbers(grid: Grid, block: Int32s, decimal: str | None, dashed: Array) -> Numbers:
+    """Blanks are NaN, as are dashes in ``dashed`` columns, and the cells that are refused."""
     cells = block.ravel()
     values, spellings = parse(grid.text, grid.bounds, cells)
     if grid.typed is not None:
         typed = grid.typed[cells] & (spellings != Spelling.OTHER)
         values[typed & (spellings == Spelling.EITHER_POINT)] /= 1000
         spellings[typed] = Spelling.PLAIN
-    _read_dressed(grid, cells, values, spellings, dashed)
-    mark, doubt = _decimal_mark(grid, cells, spellings, decimal)
+    faults = _read_dressed(grid, cells, values, spellings, dashed)
+    try:
+        mark, doubt = _decimal_mark(grid, cells, spellings, decimal)
+    except UnplacedError as error:
+        mark, doubt, faults = "point", "", [*faults, error]
     values[spellings == UNSETTLED[mark].value] /= 1000
-    return values.reshape(block.shape), doubt
+    return Numbers(values.reshape(block.shape), faults, doubt)
 
 
 def _read_dressed(
     grid: Grid, cells: Int32s, values: Floats, spellings: Array, dashed: Array
-) -> None:
+) -> list[UnplacedError]:
     """Read in place the numbers that wear a currency sign, brackets or characters beyond ASCII."""
     dressed = np.flatnonzero(spellings == Spelling.OTHER.value)
-    currency = None
+    currency, faults = None, list[UnplacedError]()
     for start in range(0, len(dressed), BATCH):
         batch = dressed[start : start + BATCH]
+        if len(faults) > FAULTS:
+            values[dressed[start:]] = math.nan
+            break
         texts = grid.texts(cells[batch])
         bare = [text.translate(TO_ASCII) for text in texts]
         for at, text in enumerate(bare):
@@ -64,7 +69,7 @@ def _read_dressed(
                 sign = (found[2] or found[3]).replace("円", "¥")
                 if sign != (currency := currency or sign):
                     cause = f"{show(texts[at])} is in {sign}, but other numbers are in {currency}"
-                    raise NumberError(int(batch[at]), cause)
+                    faults.append(UnplacedError(int(batch[at]), cause))
                 text = _signed(CURRENCY.sub(r"\1", text, 1))
                 bare[at] = "0" if text == "-" else text  # Excel's accounting format shows 0 so.
         values[batch], spellings[batch] = parse(
@@ -80,7 +85,9 @@ def _read_dressed(
                 cause = "is too large" if huge else "is not a number"
                 if texts[at].endswith("%"):
                     cause += ": it is a percentage, and an amount is needed"
-                raise NumberError(position, f"{show(texts[at])} {cause}")
+                faults.append(UnplacedError(position, f"{show(texts[at])} {cause}"))
+                values[position] = math.nan
+    return faults
 
 
 def _signed(text: str) -> str:
@@ -105,10 +112,10 @@ def _decimal_mark(
     )
     for at, mark in proofs:
         if given and mark != given:
-            raise NumberError(at, f"{text(at)} is not a number under --decimal {given}")
+            raise UnplacedError(at, f"{text(at)} is not a number under --decimal {given}")
     if len(proofs) == 2:
         (early, settled), (at, mark) = proofs
-        raise NumberError(
+        raise UnplacedError(
             at,
             f"{text(at)} implies a decimal {mark}, but {text(early)} before it a decimal"
             f" {settled}; write all the numbers one way",
@@ -124,9 +131,10 @@ def _decimal_mark(
             " it separates thousands, or else --decimal point"
         )
     mark, other = ("comma", "point") if unclear == commaed else ("point", "comma")
-    raise NumberError(
+    raise UnplacedError(
         unclear,
         f"{text(unclear)} is ambiguous, and no other number shows the decimal mark: pass"
         f" --decimal {mark} if the {mark} starts a fraction, or --decimal {other} if it"
         " separates thousands",
+        Flag("--decimal", "comma" if grid.delimiter == ";" else "point"),
     )

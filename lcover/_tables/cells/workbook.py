@@ -11,14 +11,15 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ..._base.extras import require
 from . import progress, sizes
-from .errors import InputError, missing_extra
+from .errors import InputError
 from .frames import as_text
 from .grid import DEEPEST, UNCALCULATED, Grid, pack
 from .source import CHUNK, check_unpacked, too_large
@@ -30,7 +31,14 @@ MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')  # in a number format
 
-Row = dict[int, tuple[str, bool]]  # by column, a cell's text and whether it is a number
+UNIT = re.compile(r'"([^"]*)"|[_*].|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|([$€£¥₹₩円])')
+
+
+class Cell(NamedTuple):
+    text: str
+    is_number: bool = False
+    unit: str = ""  # what its format shows beside the digits
+    merged: bool = False  # a number that covers more cells than its own
 
 
 class Workbook:
@@ -44,12 +52,9 @@ class Workbook:
             if not books:
                 raise InputError(f"{name}: is a zip file, but not .xlsx; save it as CSV or .xlsx")
             self._read_contents(books[0])
-        try:
-            from openpyxl import styles, utils
-        except ImportError:
-            raise missing_extra(f"{name}: workbooks need openpyxl", "xlsx") from None
-        self.formats: Any = styles.numbers
-        self.utils: Any = utils
+        openpyxl = require("openpyxl", f"{name}: a workbook")
+        self.formats: Any = openpyxl.styles.numbers
+        self.utils: Any = openpyxl.utils
 
     def _read_contents(self, path: str) -> None:
         book = self._part(path)
@@ -104,8 +109,8 @@ class Workbook:
         return [_string(item) for item in self._elements(self.paths["sharedStrings"], f"{MAIN}si")]
 
     @cached_property
-    def _number_formats(self) -> dict[str, tuple[str, bool]]:
-        """By style, its format without the literal text, and whether that shows a date."""
+    def _number_formats(self) -> dict[str, tuple[str, bool, str]]:
+        """By style: its format without literal text, whether it shows a date, and its unit."""
         styles = self._part(self.paths["styles"])
         codes = {str(key): code for key, code in self.formats.BUILTIN_FORMATS.items()}
         # These have no code of their own: they are the dates of East Asian locales.
@@ -114,21 +119,25 @@ class Workbook:
             codes[own.attrib["numFmtId"]] = own.get("formatCode", "")
         used = [codes.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind(f"{MAIN}cellXfs/*")]
         return {
-            str(style): (LITERALS.sub("", code).split(";")[0], self.formats.is_date_format(code))
+            str(style): (
+                LITERALS.sub("", code).split(";")[0],
+                self.formats.is_date_format(code),
+                _unit(code),
+            )
             for style, code in enumerate(used)
         }
 
     def grid(self, title: str, rows: int = DEEPEST) -> Grid:
         """The first ``rows`` rows of a sheet that hold anything."""
         name = f"{self.name}, sheet {title!r}"
-        texts: list[str] = []
-        filled: list[int] = []  # the cell that each of `texts` is
-        numbers: list[int] = []
+        cells: list[Cell] = []
+        filled: list[int] = []  # the cell that each of `cells` is
         starts, lines, size = [1], [], 0
         with self._reading(), progress.bar("reading", " rows") as advance:
             for line, row in self._rows(self.sheets[title], fill=rows == DEEPEST):
                 advance(1)
-                for column, (text, is_number) in sorted(row.items()):
+                for column, cell in sorted(row.items()):
+                    text = cell.text
                     length = len(text if text.isascii() else text.encode(errors="backslashreplace"))
                     size += length
                     if length > sizes.FIELD_BYTES:
@@ -136,45 +145,51 @@ class Workbook:
                             f"{name}, row {line}, column {column + 1}: the field is longer than"
                             f" the limit of {sizes.in_units(sizes.FIELD_BYTES)}"
                         )
-                    texts.append(text)
+                    cells.append(cell)
                     filled.append(starts[-1] + column)
-                    if is_number:
-                        numbers.append(filled[-1])
                 starts.append(filled[-1] + 1)
                 lines.append(line)
                 _check_limits(f"{name}, row {line}", line, starts[-1] - 1, size)
                 if len(lines) == rows:
                     break
-        packed, ends = pack(texts)
+        packed, ends = pack([cell.text for cell in cells])
         # An empty cell ends where the last filled one did.
         bounds = np.repeat(ends[1:], np.diff([-1, *filled, starts[-1]]))
-        typed = np.zeros(starts[-1], bool)
-        typed[numbers] = True
-        return Grid(
-            name, packed, bounds, np.array(starts, np.int32), np.array(lines, np.int32), typed=typed
-        )
 
-    def _rows(self, path: str, fill: bool) -> Iterator[tuple[int, Row]]:
+        def by_cell(part: int, kind: type) -> Any:
+            if not any(values := [cell[part] for cell in cells]):
+                return None
+            whole: Any = np.full(starts[-1], "" if kind is object else False, kind)
+            whole[filled] = values
+            return whole
+
+        marks = by_cell(1, bool), by_cell(2, object), by_cell(3, bool)
+        starts_and_lines = np.array(starts, np.int32), np.array(lines, np.int32)
+        return Grid(name, packed, bounds, *starts_and_lines, "", *marks)
+
+    def _rows(self, path: str, fill: bool) -> Iterator[tuple[int, dict[int, Cell]]]:
         """The rows that show anything. ``fill`` repeats a merged cell down its rows."""
         merged = self._merged_rows(path) if fill else {}
-        running: dict[int, tuple[int, tuple[str, bool]]] = {}  # by column: last row, and the cell
+        running: dict[int, tuple[int, Cell]] = {}  # by column: last row, and the cell
         line = 0
         for element in self._elements(path, f"{MAIN}row"):
             line = int(float(element.get("r", line + 1)))
-            row: Row = {}
+            row: dict[int, Cell] = {}
             column = -1
             for cell in element.iterfind(f"{MAIN}c"):
                 letters = cell.get("r", "").rstrip("0123456789")
                 column = self.utils.column_index_from_string(letters) - 1 if letters else column + 1
-                if (shown := self._shown(cell))[0]:
+                if (shown := self._shown(cell)).text:
                     row[column] = shown
             running = {column: run for column, run in running.items() if run[0] >= line}
-            running |= {at: (last, row[at]) for at, last in merged.get(line, ()) if at in row}
+            for at, last in merged.get(line, ()):
+                if at in row:
+                    running[at] = last, row[at]._replace(merged=row[at].is_number)
             if row:
                 yield line, row | {column: shown for column, (_, shown) in running.items()}
 
     def _merged_rows(self, path: str) -> dict[int, list[tuple[int, int]]]:
-        """By first row, the column and last row of each cell merged downwards."""
+        """By first row, the column and last row of each merged cell."""
         found, tail = set(), b""
         with self.archive.open(path) as xml:  # They are listed after the rows.
             while chunk := xml.read(CHUNK):
@@ -182,51 +197,56 @@ class Workbook:
                 tail = chunk[-64:]
         merged: dict[int, list[tuple[int, int]]] = {}
         for letters, first, last in found:
-            if int(last) > int(first):
-                column = self.utils.column_index_from_string(letters.decode()) - 1
-                merged.setdefault(int(first), []).append((column, int(last)))
+            column = self.utils.column_index_from_string(letters.decode()) - 1
+            merged.setdefault(int(first), []).append((column, int(last)))
         return merged
 
-    def _shown(self, cell: Element) -> tuple[str, bool]:
+    def _shown(self, cell: Element) -> Cell:
         kind, value = cell.get("t", "n"), cell.findtext(f"{MAIN}v") or ""
         if kind == "inlineStr":
-            return "".join(map(_string, cell.iterfind(f"{MAIN}is"))), False
+            return Cell("".join(map(_string, cell.iterfind(f"{MAIN}is"))))
         unsaved = (not value and kind == "n") or (self.never_calculated and value in ("0", ""))
         if unsaved and cell.find(f"{MAIN}f") is not None:
-            return UNCALCULATED, False
+            return Cell(UNCALCULATED)
         if not value:
-            return "", False
+            return Cell("")
         if kind == "n":
             return self._number(value, cell.get("s", "0"))
         if kind == "s":
-            return self._strings[int(value)], False
+            return Cell(self._strings[int(value)])
         if kind == "b":
-            return "FALSE" if value in ("0", "false") else "TRUE", False
+            return Cell("FALSE" if value in ("0", "false") else "TRUE")
         if kind == "d":
-            return as_text(self.utils.datetime.from_ISO8601(value)), False
-        return _unescaped(value), False
+            return Cell(as_text(self.utils.datetime.from_ISO8601(value)))
+        return Cell(_unescaped(value))
 
-    def _number(self, value: str, style: str) -> tuple[str, bool]:
+    def _number(self, value: str, style: str) -> Cell:
         """A number keeps every digit that is stored, and gains the zeros that are shown."""
         number = float(value)
         text = str(int(value)) if value.isdigit() else as_text(number)
-        code, is_date = (
-            ("", False) if style == "0" else self._number_formats.get(style, ("", False))
-        )
+        plain = "", False, ""
+        code, is_date, unit = plain if style == "0" else self._number_formats.get(style, plain)
         if is_date:
             dates = self.utils.datetime
             epoch = dates.MAC_EPOCH if self.from_1904 else dates.WINDOWS_EPOCH
             try:
-                return as_text(dates.from_excel(number, epoch)), False
+                return Cell(as_text(dates.from_excel(number, epoch)))
             except (OverflowError, ValueError):
-                return "#VALUE!", False
+                return Cell("#VALUE!")
         if "%" in code:
-            return f"{100 * number:.15g}%", False
+            return Cell(f"{100 * number:.15g}%")
         if text.isdigit() and not code.strip("0"):
-            return text.zfill(len(code)), True  # the code 7, shown as 007
-        if re.fullmatch(r"0+\.0+", code) and re.fullmatch(r"\d+\.\d+", text):
-            return text.ljust(text.index(".") + len(code) - code.index("."), "0"), True  # 2026.10
-        return text, True
+            text = text.zfill(len(code))  # the code 7, shown as 007
+        elif re.fullmatch(r"0+\.0+", code) and re.fullmatch(r"\d+\.\d+", text):
+            text = text.ljust(text.index(".") + len(code) - code.index("."), "0")  # 2026.10
+        return Cell(text, True, unit)
+
+
+def _unit(code: str) -> str:
+    """The text that a format adds to a number. After a comma, it only says how that is shown."""
+    code = code.split(";")[0]
+    shown = "".join("".join(parts) for parts in UNIT.findall(code)).strip(" -+()\xa0")
+    return "" if re.search(r"[0#],+(?![0#,])", code) else shown
 
 
 def _string(item: Element) -> str:

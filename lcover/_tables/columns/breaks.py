@@ -2,114 +2,185 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.text import show
-from ..._base.types import Array
+from ..._base.types import Array, Floats
 from .context import Reading
 from .header import Side, read_side
-from .headings import IDENTIFIERS, Layout, Role, holds, is_key, naming
+from .headings import IDENTIFIERS, MEASURES, Layout, Role, holds, is_key, naming
 from .leftovers import set_aside
 from .naming import joined_names, look_up, varies_within
-from .table import Table
+from .table import Table, or_else
 
 ITEMS = "sku item_name product part material article"
 SELLERS = "suppliers?|vendors?|sellers?|lieferant|contracts?|customers?"
+PRICE_PER = Role(likely="per price_unit pricing_unit price_basis preiseinheit", fillers="qty|units")
+QUANTITY = f"order|price|break|tier|units|pcs|{IDENTIFIERS}"
+VALIDITY = {
+    "valid_from": naming(likely="effective_from effective_date start_date gültig_ab"),
+    "valid_until": naming(likely="valid_to effective_to end_date expires expiry_date gültig_bis"),
+}
 
 
-def _layout(owner: str) -> Layout:
+def _layout(owner: str, dated: bool) -> Layout:
     return Layout(
         roles={
             owner: naming(
                 likely=f"name item {ITEMS} supplier node site id", several=owner == "item"
             ),
             "min_quantity": Role(
-                likely="min_qty minimum_quantity from_quantity from_qty quantity qty break min",
-                fillers=f"order|price|break|units|pcs|{IDENTIFIERS}",
+                likely="min_qty minimum_quantity from_quantity from_qty qty_from quantity_from"
+                " quantity qty break min from",
+                fillers=QUANTITY,
+            ),
+            "max_quantity": Role(
+                likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to to",
+                fillers=QUANTITY,
+                dashed=True,
             ),
             "price": Role(likely="unit_price unit_cost cost", signs="price|costs?|charge|fee"),
+            "total_price": Role(likely="total_cost extended_price", fillers=MEASURES),
+            "price_per": PRICE_PER,
+            **(VALIDITY if dated else {}),
         },
-        required=("min_quantity", "price"),
+        required=("min_quantity", "price|total_price"),
         expected=f"the columns {owner}, min_quantity and price",
         order=(owner, "min_quantity", "price"),
         refused={
-            r"max\w*|to|up to|upper": "an end to a price, which here holds up to the next"
-            " min_quantity; the most that can be had is a capacity",
-            r"incremental|marginal|discount\w*": "prices that are not those of the whole order",
+            r"incremental|marginal|discount\w*": "prices that are not those of the whole order"
         },
     )
 
 
-@dataclass(frozen=True)
-class Breaks:
-    """Rising quantities, and their prices."""
+class Breaks(NamedTuple):
+    """By rising quantity: where each tier starts, where it is said to end, and its price."""
 
-    quantities: list[float]
-    prices: list[float]
+    tiers: list[tuple[float, float, float]]
 
     def rows(self, base: float, fixed: float = 0) -> list[tuple[float, float, float, float]]:
         """As `PriceList` takes them. ``base`` holds below the first break, unless it is NaN."""
-        lows, prices = self.quantities, self.prices
-        if not lows or (lows[0] > 0 and not np.isnan(base)):
-            lows, prices = [0, *lows], [0 if np.isnan(base) else base, *prices]
-        spans = zip(lows, [*lows[1:], np.inf], prices, strict=True)
-        return [(low, high, fixed, price) for low, high, price in spans]
+        tiers = self.tiers
+        if not tiers or (tiers[0][0] > 0 and not np.isnan(base)):
+            tiers = [(0, np.inf, 0 if np.isnan(base) else base), *tiers]
+        starts = [*(tier[0] for tier in tiers[1:]), np.inf]
+        # Tiers such as 1 to 99 and 100 to 199 leave no hole between them.
+        return [
+            (low, start if end + 1 >= start else end, fixed, price)
+            for (low, end, price), start in zip(tiers, starts, strict=True)
+        ]
 
 
-NO_BREAKS = Breaks([], [])
+NO_BREAKS = Breaks([])
+
+
+@dataclass(frozen=True)
+class Offers:
+    """A table of price breaks, by row."""
+
+    table: Table
+    owner: str  # the role that says whose a price is; without it, one list is for all
+    owners: Array  # a position among the main table's names, or -1
+    tiers: Floats  # three columns, as in `Breaks`
+
+    def breaks(self, valid: "Array | None" = None) -> dict[int, Breaks] | Breaks:
+        """By owner, or one list for all, from the rows that are ``valid``."""
+        table, found = self.table, dict[int, Breaks]()
+        rows = np.lexsort((self.tiers[:, 0], self.owners))
+        rows = rows[((self.owners >= 0) & (True if valid is None else valid))[rows]]
+        for row, (low, end, price) in zip(rows.tolist(), self.tiers[rows].tolist(), strict=True):
+            tiers = found.setdefault(int(self.owners[row]), Breaks([])).tiers
+            if tiers and tiers[-1][0] == low:
+                hint = f"; for several lists, pass --column {self.owner}=HEADING"
+                cause = (
+                    f"there is already a price from {show(low)}{hint * (self.owner not in table)}"
+                )
+                raise table.error(row, "min_quantity", cause)
+            tiers.append((low, end, price))
+        if "price" in table and "price" not in table.chosen:
+            _doubt_rising(table, list(found.values()))
+        return found if self.owner in table else found.get(0, NO_BREAKS)
+
+
+def per_unit(table: Table, numbers: dict[str, Floats], role: str) -> Floats:
+    """The prices under ``role``, for one unit each."""
+    if "price_per" not in table:
+        return numbers[role]
+    per = or_else(numbers["price_per"], 1)
+    table.check(sound := (per > 0) & (per < np.inf), "price_per", "it must be finite, and above 0")
+    table.assume(f"{role} is for as many units as {show(table.heading('price_per'))} says")
+    return numbers[role] / np.where(sound, per, 1)
+
+
+def read_offers(
+    side: Side, reading: Reading, owner: str, names: Sequence[str], where: str, dated: bool = False
+) -> Offers:
+    """For the ``names`` of the file ``where``. If ``dated``, it has the roles of `VALIDITY` too."""
+    table = read_side(side, "prices", _layout(owner, dated), reading)
+    if "price" in table and "total_price" in table:
+        del table.columns["price" if "total_price" in table.chosen else "total_price"]
+    owners = np.zeros(len(table), np.intp)
+    if owner in table:
+        owners = look_up(table, owner, names, owner, where, joined_names(table, owner))
+    if not reading.ignore_rest:
+        _refuse_second_key(table, owner, owners)
+    set_aside(table)
+    numbers = table.numbers_by_role()
+    lows, ends = numbers["min_quantity"], or_else(numbers["max_quantity"], np.inf)
+    for role in ("min_quantity", "price" if "price" in table else "total_price"):
+        sound = (numbers[role] >= 0) & (numbers[role] < np.inf)
+        table.check(sound | (owners < 0), role, "it must be finite, and 0 or more")
+    table.check(~(ends < lows), "max_quantity", "a tier cannot end below its min_quantity")
+    if "price" in table:
+        prices = per_unit(table, numbers, "price")
+    else:
+        table.check(lows != 0, "min_quantity", "a total price needs a quantity above 0")
+        prices = numbers["total_price"] / np.where(lows > 0, lows, 1)
+    table.assume("a price holds for the whole order, from its quantity up")
+    if not set(owners[owners >= 0].tolist()) <= set(owners[lows == 0].tolist()):
+        table.assume("below its first break, an order pays the unit cost, or with none is not made")
+    table.report_roles()
+    return Offers(table, owner, owners, np.stack([lows, ends, prices], axis=1))
 
 
 def read_breaks(
     side: Side, reading: Reading, owner: str, names: Sequence[str], where: str
 ) -> dict[int, Breaks] | Breaks:
-    """By position among the ``names`` of the file ``where``, or one list for all."""
-    table = read_side(side, "prices", _layout(owner), reading)
-    set_aside(table)
-    numbers = table.numbers_by_role()
-    quantities, prices = numbers["min_quantity"], numbers["price"]
-    for role, values in numbers.items():
-        table.require((values >= 0) & (values < np.inf), role, "it must be finite, and 0 or more")
-    owners = np.zeros(len(table), np.intp)
-    if owner in table:
-        owners = look_up(table, owner, names, owner, where, joined_names(table, owner))
-        _refuse_second_key(table, owners)
-    found: dict[int, Breaks] = {}
-    for row in np.lexsort((quantities, owners)).tolist():
-        breaks = found.setdefault(int(owners[row]), Breaks([], []))
-        if breaks.quantities[-1:] == [quantities[row]]:
-            hint = "" if owner in table else f"; for several lists, pass --column {owner}=HEADING"
-            cause = f"there is already a price from {show(quantities[row])}{hint}"
-            raise table.error(row, "min_quantity", cause)
-        breaks.quantities.append(float(quantities[row]))
-        breaks.prices.append(float(prices[row]))
-    table.assume("a price holds for the whole order, from its quantity up")
-    if any(breaks.quantities[0] for breaks in found.values()):
-        table.assume("below its first break, an order pays the unit cost, or with none is not made")
-    table.report_roles()
-    if owner in table:
-        return found
-    if unread := [column for column in table.unread() if not table.holds_numbers(column)]:
-        heading = show(table.heading(unread[0]))
-        raise table.error(
-            -1,
-            unread[0],
-            f"if this says whose prices these are, pass --column {owner}={heading}; if they are"
-            f" everyone's, pass --ignore {heading}",
+    return read_offers(side, reading, owner, names, where).breaks()
+
+
+def _doubt_rising(table: Table, lists: list[Breaks]) -> None:
+    steps = [(a, b) for each in lists for a, b in zip(each.tiers, each.tiers[1:], strict=False)]
+    if rising := [(a, b) for a, b in steps if b[2] > a[2]]:
+        # Totals rise at every break, and no faster than the quantity.
+        totals = all(a[0] > 0 and 1 < b[2] / (a[2] or np.inf) <= b[0] / a[0] for a, b in steps)
+        as_total, as_unit = (table.choosing(role, "price") for role in ("total_price", "price"))
+        table.doubt(
+            f"{show(table.heading('price'))} rises with the quantity, as from"
+            f" {show(rising[0][1][0])}; if it is for each unit, pass {as_unit}"
+            + f", or if it is for the whole quantity {as_total}"
+            * totals,
+            as_total if totals else as_unit,
         )
-    return found[0]
 
 
-def _refuse_second_key(table: Table, owners: Array) -> None:
-    """Two sellers' breaks would make one list that neither offers."""
-    for column in table.unread()[:100]:
-        if not (is_key(table.headings[column]) or holds(table.headings[column], SELLERS)):
+def _refuse_second_key(table: Table, owner: str, owners: Array) -> None:
+    """Two sellers' breaks would make one list that neither offers, and so would two items'."""
+    for column in sorted(set(table.unread()) - table.filters)[:100]:
+        heading, ignore, rows = table.headings[column], table.ignoring(column), owners >= 0
+        if owner not in table and not table.holds_numbers(column):
+            named = table.choosing(owner, column)
+            cause = f"if this says whose prices these are, pass {named}; if everyone's, {ignore}"
+            raise table.error(-1, column, cause, named)
+        if not (is_key(heading) or holds(heading, SELLERS)):
             continue
-        if (row := varies_within(owners, table.grid.rank(table.cells(column))[0])) is not None:
-            raise table.error(
-                row,
-                column,
+        if at := varies_within(owners[rows], table.values(column)[1][rows]):
+            row = int(np.flatnonzero(rows)[at])
+            cause = (
                 "one list of prices has rows with different values here, such as"
-                f" {show(table.text(row, column))}; keep the rows of the list that applies, and"
-                f" only if they are all one list, pass --ignore {show(table.heading(column))}",
+                f" {show(table.text(row, column))}; keep the list that applies with --where"
+                f" {show(heading)}=VALUE, and only if they are all one list, pass {ignore}"
             )
+            raise table.error(row, column, cause)

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..._base.text import counted, show
 from ..cells import sizes
 from ..cells.delimited import DELIMITERS, SPACE, split_text
 from ..cells.encoding import to_utf8
-from ..cells.errors import InputError, listed
+from ..cells.errors import Flag, InputError, listed
 from ..cells.frames import frame_grid
 from ..cells.graphs import graph_grid, is_graph
 from ..cells.grid import Grid
@@ -18,9 +19,15 @@ from ..cells.source import ZIP, display_name, is_file, read_bytes, too_large
 from . import headings
 from .context import Reading
 from .headings import Fit, Layout
-from .measures import require_like_headings
+from .measures import check_headings
+from .roles import assign_roles
+from .states import keep_where
 from .table import ERROR_VALUE, Table, starts_as_number
 
+if TYPE_CHECKING:
+    from ..cells.workbook import Workbook
+
+NAMING = ("item", "name", "id", "levels", "u", "v")  # the roles that name things
 Score = tuple[Fit, int]  # a row's fit as the header, and how many roles it has
 
 
@@ -28,12 +35,12 @@ Score = tuple[Fit, int]  # a row's fit as the header, and how many roles it has
 class Side:
     """A further table that a problem may have, such as its prices."""
 
-    source: Any
+    source: Any  # or None, for a sheet of the main workbook
     sheet: str | None = None
 
     @classmethod
     def of(cls, source: Any, sheet: str | None) -> "Side | None":
-        return None if source is None else cls(source, sheet)
+        return None if source is None and sheet is None else cls(source, sheet)
 
 
 def read_table(source: Any, layout: Layout, reading: Reading, *, alone: bool) -> Table:
@@ -65,22 +72,39 @@ class _Reader:
                 grid = grid.only(grid.lines >= 0)
                 if not len(grid):
                     raise InputError(f"{grid.name}: has no rows")
-                return Table(grid, None, self.layout, self.reading, self.part)
+                return self._table(grid, None)
         if not known and not fit:
             header = _first_full_row(grid)
         if alone or not fit:
             self._check_choices(grid, header, alone)
         if not fit:
             raise self._no_header(grid, header, known)
+        table = self._table(grid, header)
+        if self.reading.workbook and not self.part and sheet is None:
+            self._find_spare_sheets(table)
+        return table
+
+    def _table(self, grid: Grid, header: int | None) -> Table:
         table = Table(grid, header, self.layout, self.reading, self.part)
-        require_like_headings(table)
+        keep_where(table)
+        assign_roles(table, in_order=header is None)
+        if self.layout.measured:
+            check_headings(table)
         return table
 
     def _grid(self, source: Any, sheet: str | None) -> Grid:
         name, flag = display_name(source), f"--{self.part}-sheet".replace("---", "--")
+        if source is None and self.part:
+            if not self.reading.workbook:
+                raise InputError(f"{flag} needs --{self.part}, unless the main file is a workbook")
+            return self._read_workbook(self.reading.workbook, sheet, flag)
         data = read_bytes(source) if is_file(source) else None
         if data is not None and data.startswith(ZIP):
-            return self._read_workbook(data, name, sheet, flag)
+            from ..cells.workbook import Workbook
+
+            book = Workbook(data, name)
+            self.reading.workbook = self.reading.workbook if self.part else book
+            return self._read_workbook(book, sheet, flag)
         if sheet is not None:
             raise InputError(f"{name}: is not a workbook, so {flag} does not apply")
         if data is None:
@@ -147,10 +171,8 @@ class _Reader:
         said = " ".join(text for row in leading for text in grid.row(row, ends=20)).casefold()
         return replace(rest, directed=bool(re.search(r"(?<!not )(?<!-)\b(directed|asym)\b", said)))
 
-    def _read_workbook(self, data: bytes, name: str, sheet: str | None, flag: str) -> Grid:
-        from ..cells.workbook import Workbook
-
-        book = Workbook(data, name)
+    def _read_workbook(self, book: "Workbook", sheet: str | None, flag: str) -> Grid:
+        name = book.name
         if sheet is not None:
             for title in book.sheets:
                 if title.casefold() == str(sheet).casefold():
@@ -168,6 +190,35 @@ class _Reader:
             raise InputError(f"{name}: the sheets {listed(fitting)} all fit; pick one with {flag}")
         self.reading.note(f"{name}: read the sheet {chosen!r}; {flag} picks another")
         return book.grid(chosen)
+
+    def _find_spare_sheets(self, table: Table) -> None:
+        """Those with a column of the table's own names, which may hold terms that it lacks."""
+        book, layout = self.reading.workbook, self.layout
+        keys = [at[0] for role, at in table.columns.items() if role in NAMING] or [0]
+        names = set(table.grid.texts(table.block(keys).ravel()))
+        names = names.union(table.headings[1:] * (keys == [0] and "period" in table)) - {""}
+        heads = {title: book.grid(title, sizes.HEADER_ROWS) for title in book.visible}
+        own = next((title for title, head in heads.items() if head.name == table.grid.name), "")
+        for title, head in heads.items():
+            rows = [head.row(at, ends=50) for at in range(_first_full_row(head), len(head))]
+            columns = [[cell for cell in c if cell] for c in zip_longest(*rows[1:])]
+            shared = [
+                c
+                for c in columns
+                if 2 * len(names.intersection(c)) >= min(len(set(c)), len(names)) > 0
+            ]
+            if title == own or not shared or len(columns) < 2:
+                continue
+            flags = [Flag("--sheet", own)]
+            terms = layout.candidates(rows[0], {}).keys() & set(layout.numeric) - {"demand"}
+            if "item" in layout.roles and terms and len(set(shared[0])) == len(shared[0]):
+                flags.insert(0, Flag("--items-sheet", title))
+            way = flags[0] if len(flags) > 1 else "a flag such as --prices-sheet"
+            self.reading.spare_sheets[head.name] = InputError(
+                f"{head.name}: is not read, though it has the same names; read it with {way}, or"
+                f" leave it out with {flags[-1]}",
+                flags[0],
+            )
 
     def _score(self, grid: Grid, row: int, chosen: bool) -> Score:
         # The known columns of a very wide table stand at its ends.
@@ -208,12 +259,12 @@ class _Reader:
         layout = self.layout
         rows = [grid.row(at, ends=500) for at in range(row, min(len(grid), row + 20))]
         found = layout.candidates(rows[0], self.reading.chosen)
-        missing = [role for role in layout.required if role not in found] or [layout.required[-1]]
+        missing = layout.missing(found.keys()) or layout.missing(set())[-1:]
         numeric = [[starts_as_number(cell) for cell in cells] for cells in rows]
         below = {cell for cells in rows[1:] for cell in cells if cell}
         is_data = not known and (any(numeric[0]) or not below.isdisjoint(rows[0]))
         is_header = bool(known) or (not is_data and any(map(any, numeric)))
-        ways = []
+        ways, settling = [], []
         if not is_data:
             flags = " ".join(f"--column {role}=HEADING" for role in missing)
             ways += [f"say which is which with {flags}"]
@@ -221,10 +272,12 @@ class _Reader:
         if not is_header and len(rows[0]) <= len(layout.order) and layout.in_order(rows):
             order = ", ".join(layout.order_for(len(rows[0])))
             ways += [f"if it is a row of data, in the order {order}, pass --no-header"]
+            settling = [Flag("--no-header")] * is_data
         lack = f"the header has no column {missing[0]!r}" if known else "found no header"
         return InputError(
             f"{grid.place(row)}: {lack}; it needs {layout.expected}, and this line has"
-            f" {listed(rows[0])}; {', or '.join(ways or ['add a header'])}"
+            f" {listed(rows[0])}; {', or '.join(ways or ['add a header'])}",
+            *settling,
         )
 
 

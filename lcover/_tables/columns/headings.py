@@ -120,7 +120,7 @@ class Layout:
     """The columns of one kind of table."""
 
     roles: Mapping[str, Role]
-    required: Sequence[str]
+    required: Sequence[str]  # where "a|b" is either role
     expected: str  # the header, for a message
     order: Sequence[str]  # the roles of a table with no header
     # By pattern of words, what such a column implies and why that cannot be read.
@@ -133,6 +133,7 @@ class Layout:
     advice: Mapping[str, str] = field(default_factory=dict)
     # "links" or "nodes": it may be a graph file, or have comments and spaces for delimiters.
     graph_part: str = ""
+    measured: bool = True  # its amounts enter the same sums as the main table's
 
     @functools.cached_property
     def numeric(self) -> list[str]:
@@ -150,7 +151,7 @@ class Layout:
     def order_for(self, width: int) -> Sequence[str]:
         """The roles of so many columns with no header. A forecast of one item needs no name."""
         if width == len(self.required):
-            return [role for role in self.order if role in self.required]
+            return [role for role in self.order if role in self.missing(set())]
         return self.order[:width]
 
     def is_synonym(self, heading: str) -> bool:
@@ -193,7 +194,11 @@ class Layout:
     def fit(self, cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
         if self.judge:
             return self.judge(cells, roles, below)
-        return Fit.FULL if roles >= set(self.required) else Fit.NONE
+        return Fit.NONE if self.missing(roles) else Fit.FULL
+
+    def missing(self, roles: Set[str]) -> list[str]:
+        choices = [either.split("|") for either in self.required]
+        return [either[0] for either in choices if roles.isdisjoint(either)]
 
     def implication(self, heading: str) -> str | None:
         """What a column of this name would ask for that no role can give."""
@@ -210,6 +215,14 @@ class Layout:
             if role.signs and not (described and role.numeric)
         }
         return [name for name, count in signs.items() if 0 < count == max(signs.values())]
+
+    def is_kind_of(self, heading: str, role: str) -> bool:
+        """Whether a heading names a role or a kind of it: "Spare capacity", not "Setup time"."""
+        spec, parts = self.roles[role], words(heading, unit=True)
+        if re.fullmatch(f"(?:(?:{spec.signs}|{spec.fillers}) )+", " ".join([*parts, ""])):
+            return True
+        nouns = set(role.split("_")) - {"cost", "price", "order", "time"}
+        return len(parts) == 2 and (parts[1] in nouns or parts[0] == role == "capacity")
 
     def misspelled(self, heading: str) -> str:
         """The role that a heading has signs of and misses by a letter, as "fixd_cost" does."""

@@ -1,80 +1,134 @@
-"""The columns with no role: each is listed as ignored, or refused if it could change the plan."""
+"""The columns with no role. What they hold decides whether that is a doubt, in any language.
 
-import difflib
+A heading's words only make a doubt into a refusal, where they name a cost or a limit.
+"""
+
+import re
 from collections.abc import Collection, Sequence
 
-from ..._base.text import show
-from ..cells.errors import listed
-from . import headings, states
-from .measures import require_one_measure
-from .table import Table, rescaled, starts_as_number
+import numpy as np
+
+from ..._base.periods import readings
+from ..._base.text import counted, show
+from ..cells.errors import Flag, InputError, listed
+from . import headings, measures, states
+from .naming import items_of
+from .table import SAMPLE, Table, starts_as_number
+
+MANY = 12  # columns, past which they are told of together
+AMOUNT = re.compile(r"(\W*|[A-Z]{3} )\d[\d\W]*+([eE][-+]?\d+|[^\W\d]{1,8}(/\w+)?\d?\W?)?|inf")
+DATES = {"dmy", "mdy", "ymd", "month", "week", "quarter"}  # among the readings of a period
+IDENTIFIER = r"(\w+ number|id|code|no|nr|key|ean|gtin|upc|index)$|^(unnamed 0|row|line)$"
+PROSE = r"desc\w*|notes?|comments?|remarks?|name|label|text|bezeichnung|bemerkung|libellé"
 
 
 def set_aside(
     table: Table, columns: Sequence[int] | None = None, barred: Collection[str] = ()
 ) -> None:
     """By default the unread columns. ``barred`` are roles that this form of table cannot have."""
-    columns = table.unread() if columns is None else columns
-    for column in columns:
-        if table.sample(column):
-            _check(table, column, barred)
+    columns = [
+        c for c in (table.unread() if columns is None else columns) if c not in table.filters
+    ]
+    if table.reading.ignore_rest:
+        table.waived.update(columns)
+        columns = []
     waived = [table.heading(column) for column in sorted(table.waived)]
-    ignored = [table.heading(column) for column in columns]
-    table.reading.ignored += waived + ignored
+    table.reading.ignored += waived + [table.heading(column) for column in columns]
     if waived:
         table.assume(f"left out by request: {listed(waived, 20)}")
-    if ignored:
-        table.note(f"ignored columns: {listed(ignored, 20)}{_hints(table, columns[:100], barred)}")
+    columns = [column for column in columns if column not in table.explained]
+    refusals, doubtful = {}, []
+    for column in columns:
+        try:
+            if (texts := table.sample(column)) and _matters(table, column, texts, barred):
+                doubtful.append(column)
+        except InputError as error:
+            refusals[column] = error
+    if len(refusals) + len(doubtful) < len(columns):
+        table.note(f"ignored columns: {listed([table.heading(c) for c in columns], 20)}")
+    if doubtful:
+        _doubt(table, doubtful)
+    table.waived.update(refusals)  # Once refused, they are in no later check.
+    for refusal in list(refusals.values())[:MANY]:
+        table.reading.refuse(refusal)
+    if more := list(refusals)[MANY:]:
+        names = listed([table.heading(column) for column in more], 2 * MANY)
+        flags = [flag for c in more for flag in refusals[c].flags if flag.name != "--ignore"]
+        cause = f"{counted(len(more), 'more column')} cannot be left out unasked: {names}"
+        table.refuse(-1, more[0], cause, *flags, Flag("--ignore-rest"))
 
 
-def _check(table: Table, column: int, barred: Collection[str]) -> None:
-    layout, heading = table.layout, table.headings[column]
-    leave = f"pass --ignore {show(heading)}"
-    if implied := layout.implication(heading):
-        cause = f"this column implies {implied}; to solve without it, {leave}"
-        raise table.error(-1, column, cause)
-    if layout.graph_part == "links":
-        states.require_two_way(table, column)
-    else:
-        states.require_all_in_use(table, column)
-    require_one_measure(table, column)
-    roles = [role for role in layout.suggested(heading) if role not in barred]
-    if set(roles) <= table.chosen or layout.is_synonym(heading):
-        return
-    if not any(map(starts_as_number, table.sample(column))):
-        return
-    if headings.RESCALED.search(heading):
-        raise table.error(-1, column, f"{rescaled(heading)}, or to solve without it {leave}")
-    if free := [role for role in roles if role not in table]:
-        flags = " or ".join(f"--column {role}={show(heading)}" for role in free)
-        way = f"if that is what it holds, pass {flags}"
-    else:
-        way = (
-            f"that is read from {show(table.heading(roles[0]))}, so combine the two, or to read"
-            f" this one in its place pass --column {roles[0]}={show(heading)}"
-        )
-    raise table.error(
-        -1,
-        column,
-        f"this column implies a value for {' or '.join(free or roles[:1])}; {way}; if it has no"
-        f" bearing on the plan, {leave}",
+def _doubt(table: Table, columns: list[int]) -> None:
+    names = [table.heading(column) for column in columns]
+    which = show(names[0]) if len(names) == 1 else "HEADING"
+    limits = any(headings.holds(name, measures.SHARED_SIGNS, unit=True) for name in names)
+    table.doubt(
+        f"ignored columns: {listed(names, 20)}, whose numbers, dates or states could change the"
+        f" answer; read one with --column ROLE={which}, keep some rows with --where"
+        f" {which}=VALUE, or confirm with --ignore {which} or --ignore-rest"
+        f"{measures.to_resources(table) * limits}",
+        *(map(table.ignoring, columns) if len(columns) <= MANY else [Flag("--ignore-rest")]),
     )
 
 
-def _hints(table: Table, columns: Sequence[int], barred: Collection[str]) -> str:
-    missing = {
-        key: role
-        for key, (role, _) in table.layout.spellings.items()
-        if role not in table and role not in barred
-    }
-    hints = [
-        f"; is {show(table.headings[column])} meant as {missing[key]!r}?"
-        for column in columns
-        for key in difflib.get_close_matches(headings.key(table.headings[column]), missing, 1, 0.85)
-    ]
-    if table.layout.graph_part == "links" and "capacity" not in table:
-        numeric = [table.heading(column) for column in columns if table.holds_numbers(column)]
-        if numeric:
-            which = show(numeric[0]) if len(numeric) == 1 else "HEADING"
-            hints.append(f"; if the capacities are there, pass --column capacity={which}")
-    return "".join(hints)
+def _matters(table: Table, column: int, texts: list[str], barred: Collection[str]) -> bool:
+    """Whether a column that holds ``texts`` could change the answer. It may also be refused."""
+    heading, distinct = table.headings[column], set(texts)
+    _check_heading(table, column, any(map(starts_as_number, distinct)), barred)
+    few = len(distinct) <= states.FEW
+    if few and table.layout.graph_part != "links":
+        states.require_all_in_use(table, column)
+    elif few and states.says_two_way(table, column):
+        return False
+    if measures.names_measures(table, column):
+        return measures.has_several_currencies(table, column)
+    if not (headings.holds(heading, IDENTIFIER) or (not heading and not column)):
+        first = texts[:50]
+        amounts = sum(
+            bool(AMOUNT.fullmatch(text) or DATES & readings(text).keys()) for text in first
+        )
+        if amounts >= len(first) / (1 if headings.holds(heading, PROSE) else 3):
+            return True
+    return few and _holds_states(table, column)
+
+
+def _holds_states(table: Table, column: int) -> bool:
+    """Whether a few short values divide the rows. A description that each item repeats does not."""
+    values, ranks = table.values(column)
+    said = [value for value in values if value]
+    if len(values) > 1 and all(map(states.is_state, said)):
+        return True
+    long = 2 * sum(len(value.split()) > 3 for value in said) > len(said)
+    if len(values) < 2 or long or headings.holds(table.headings[column], PROSE):
+        return False
+    rows = np.flatnonzero(np.array([bool(value) for value in values])[ranks])
+    rows = rows[:: 1 + len(rows) // SAMPLE]
+    items = items_of(table, rows)
+    pairs = len(set(zip(items.tolist(), ranks[rows].tolist(), strict=True)))
+    uses = pairs if "item" in table and pairs == len(set(items.tolist())) else len(rows)
+    is_mark = len(said) == 1 and " " not in said[0]
+    return is_mark or 4 * uses >= 5 * len(said)
+
+
+def _check_heading(table: Table, column: int, numeric: bool, barred: Collection[str]) -> None:
+    layout, heading, ignore = table.layout, table.headings[column], table.ignoring(column)
+    if implied := layout.implication(heading):
+        cause = f"this column implies {implied}; to solve without it, pass {ignore}"
+        raise table.error(-1, column, cause, ignore)
+    roles = [role for role in layout.suggested(heading) if role not in barred]
+    if not numeric or set(roles) <= table.chosen or layout.is_synonym(heading):
+        return
+    named = [role for role in roles if layout.is_kind_of(heading, role)]
+    if headings.RESCALED.search(heading):
+        way = measures.rescaled(heading)
+    elif not named or measures.in_bulk(heading):
+        way = f"it is none that lcover reads{measures.to_resources(table)}"
+    elif free := [str(table.choosing(role, column)) for role in named if role not in table]:
+        way = f"only if it is just that, pass {' or '.join(free)}"
+    else:
+        way = (
+            f"that is read from {show(table.heading(named[0]))}, so combine the two, or to read"
+            f" this one in its place pass {table.choosing(named[0], column)}"
+        )
+    cause = f"this column implies a cost, a limit or an amount; {way}"
+    raise table.error(-1, column, f"{cause}; to solve without it, pass {ignore}", ignore)

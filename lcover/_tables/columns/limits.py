@@ -65,11 +65,11 @@ def read_limits(
     for role, none in NO_LIMIT.items():
         if role in table:
             values = numbers[role]
-            table.require(~(values < 0), role, "a limit must be 0 or more")
+            table.check(~(values < 0), role, "a limit must be 0 or more")
             if none == 0:
-                table.require(values != np.inf, role, "it must be finite")
+                table.check(values != np.inf, role, "it must be finite")
             if role != "ceiling" and "ceiling" in table.layout.roles:
-                table.require(
+                table.check(
                     supplies | ~((values > 0) & (values < np.inf)),
                     role,
                     f"the {role} is a supplier's own, and this row has no cost; the most that a row"

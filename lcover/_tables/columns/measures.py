@@ -1,28 +1,35 @@
-"""Units and currencies, named in headings or in a column. Amounts in two do not add up."""
+"""Units and currencies, in headings, columns or number formats. Amounts in two do not add up."""
 
 import itertools
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._base.text import show
+from ..._base.types import Array, Int32s
 from . import headings
-from .naming import ranked_together, varies_within
-from .table import Table
+from .naming import items_of, varies_within
+
+if TYPE_CHECKING:
+    from .table import Table
 
 CURRENCY_COLUMN = "(currency|ccy|währung)( code)?$"
 UNIT_COLUMN = "(uo ?m|units? of measure(ment)?)( code)?$"
-MONEY = re.compile(r"\w*cost|price|setup|holding|backlog|scale")  # roles
+MONEY = re.compile(r"\w*cost|\w*price|setup|holding|backlog|scale|lost_sales")  # roles
+LIMITS = ("capacity", "minimum", "min_order", "multiple", "storage", "ceiling", "min_quantity")
 # Roles that involve no quantity of goods.
 UNMEASURED = ("setup", "fixed_cost", "lead_time", "exponent", "x", "y", "longitude", "latitude")
 
 SIGNS = {"/": "per", "€": "eur", "£": "gbp", "$": "dollar", "¥": "yen", "₹": "inr", "¢": "cent"}
+SIGNS |= {"円": "yen", "₩": "krw", "₽": "rub", "₺": "try", "฿": "thb"}
 
 # Each pattern is the spellings of one measure, in a heading's words.
 CURRENCIES = (
-    *("[ktm]?eur|euros?", "[km]?gbp", "[ktm]?chf", "jpy|yen", "cny|rmb|yen", "inr"),
-    *(f"[ktm]?{code}|dollars?" for code in ("usd", "cad", "aud")),
+    *("[ktm]?eur|euros?", "[km]?gbp", "[ktm]?chf", "jpy|yen", "cny|rmb|yen", "pln|zł", "czk|kč"),
+    *("inr", "krw", "rub", "try", "thb", "huf", "zar", "sek|kr", "nok|kr", "dkk|kr"),
+    *(f"[ktm]?{code}|dollars?" for code in ("usd", "cad", "aud", "nzd", "sgd", "mxn", "brl")),
 )
 CASH = "(eur|usd|gbp|chf|dollar)"  # without it, a K or an M may be a formula's symbol
 MAGNITUDES = (
@@ -31,87 +38,192 @@ MAGNITUDES = (
     "bn|mrd",
     "cents?|ct per|pence",
 )
-QUANTITIES = (
-    *("units|pcs|pieces|ea|each", "kgs?", "lbs?", "t|tons?|tonnes?"),
-    # Not "case" alone: a case pack is counted in pieces.
-    *(f"{container}e?s|per {container}" for container in ("case", "box", "carton", "pallet")),
+PLAIN = (
+    *("units|pcs|pieces|ea|each|stk|stück", "kgs?", "lbs?", "t|tons?|tonnes?", "l|lit(re|er)s?"),
     *(f"{prefix} ?(w|wh|va)" for prefix in "kmg"),
     *(f"{prefix} ?(bps|bit)" for prefix in "kmgt"),
 )
+# Not "case" alone: a case pack is counted in pieces.
+CONTAINERS = tuple(f"{name}e?s|per {name}" for name in ("case", "box", "carton", "pallet"))
+BULK = (*CURRENCIES, "value|amount|spend|wert", "pallets|paletten|palettes|trucks|containers")
 # Narrower than `headings.TIME_UNITS`: a demand in hours or days is no rate.
 RATES = ("per year|yearly|annual", "per month|monthly", "per week|weekly", "per day|daily")
+SHARED = "warehouse|whole|total|shared|all|overall|combined"
+SHARED_SIGNS = "|".join([*BULK, SHARED])
+# What may stand in the brackets of a heading that is understood whole.
+KNOWN = "|".join(
+    [*MAGNITUDES, *CURRENCIES, *PLAIN, headings.MEASURES, r"unit|pc|piece|s|us|net|20\d\d"]
+)
 
 
-def require_like_headings(table: Table) -> None:
+def rescaled(heading: str) -> str:
+    return (
+        f"the heading {show(heading)} rescales its numbers, as a percentage, in hundreds or"
+        " thousands, or as a running total; give plain amounts under a plain heading"
+    )
+
+
+def to_resources(table: "Table") -> str:
+    """The end of a message about a limit that no role can hold."""
+    pointer = "; a limit in money, pallets or hours, or one that items share, goes in --resources"
+    return pointer * ("item" in table.layout.roles)
+
+
+def in_bulk(heading: str) -> set[str]:
+    """The measures that a heading names, of those that count money or space and not goods."""
+    return _named_in(heading, BULK)
+
+
+def check_headings(table: "Table") -> None:
     """Amounts that enter one sum may not name different measures, here or in an earlier table."""
     own = sorted((role for role in table.layout.numeric if role in table), key=table.position)
-    table.reading.amounts += [(role, table.heading(role)) for role in own]
-    roles = [role for role, _ in table.reading.amounts]
+    amounts = table.reading.amounts
+    amounts += [(role, table.label(role)) for role in own]
+    own = [role for role in own if role not in table.chosen]
+    own = [role for role in own if role not in LIMITS or _counts_goods(table, role)]
+    roles = [role for role, _ in amounts]
     money = [role for role in roles if MONEY.fullmatch(role)]
     measured = [role for role in roles if role not in UNMEASURED]
     _require_alike(table, roles, CURRENCIES)
     _require_alike(table, money, MAGNITUDES, unsaid_differs=True)
-    _require_alike(table, measured, QUANTITIES)
+    _require_alike(table, measured, (*PLAIN, *CONTAINERS))
     goods = [role for role in measured if role not in money]
     _require_alike(table, goods, CURRENCIES, unsaid_differs=True)  # as stock by its value does
     if not (table.part or "period" in table.layout.roles):  # a forecast has a check of its own
         _require_alike(table, [role for role in roles if role != "unit_cost"], RATES)
+    for role in own:
+        if table.place(-1, role) not in table.reading.refusals:
+            _doubt_if_partly_understood(table, role)
+
+
+def _counts_goods(table: "Table", role: str) -> bool:
+    """Whether a limit is in the demand's own measure. If not, the user is told."""
+    label, ignore = table.label(role), table.ignoring(role)
+    if not (bulk := in_bulk(label) - in_bulk(dict(table.reading.amounts).get("demand", ""))):
+        return True
+    cause = f"{show(label)} seems to be in another measure than the demand{to_resources(table)}"
+    cause += f"; to solve without it, pass {ignore}, or if it is in the same, name it with --column"
+    # Demands too may wear a currency's format, or in a hierarchy be in pallets.
+    if in_bulk(table.heading(role)) and (to_resources(table) or bulk & set(CURRENCIES)):
+        table.refuse(-1, role, cause, *[ignore] * (role not in table.layout.required))
+    else:
+        table.doubt(cause, table.choosing(role, role))
+    return False
+
+
+def _doubt_if_partly_understood(table: "Table", role: str) -> None:
+    heading, label = table.heading(role), table.label(role)
+    ignore, confirm = table.ignoring(role), table.choosing(role, role)
+    spec = table.layout.roles[role]
+    own = "|".join([KNOWN, spec.fillers, *headings.words(f"{role} {spec.synonyms} {spec.likely}")])
+    own += "|" + "|".join(CONTAINERS) if role in ("demand", "multiple") else ""
+    others = " ".join(other for _, other in table.reading.amounts if other != label)
+    # A word that another amount has too, in the plural or not, is a unit that they share.
+    shared = {*headings.words(label), *headings.words(others, unit=True)}
+    shared = {word.removesuffix("s") for word in shared}
+    rest = re.sub(rf"\b(?:{own})\b", "", " ".join(headings.words(_spelled(label), unit=True)))
+    unknown = [word for word in rest.split() if word.removesuffix("s") not in shared]
+    pooled = role in LIMITS and headings.holds(heading, SHARED, unit=True) and "item" in table
+    if pooled and len(set(table.sample("item"))) > 1:
+        said = f"{show(heading)} is read as each item's own {role}{to_resources(table)}"
+    elif unknown:
+        said = (
+            f"{show(label)} is read as {role}, though {show(' '.join(unknown))} is not understood"
+        )
+    else:
+        return
+    table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
 
 
 def _require_alike(
-    table: Table, roles: Sequence[str], measures: Sequence[str], unsaid_differs: bool = False
+    table: "Table", roles: Sequence[str], measures: Sequence[str], unsaid_differs: bool = False
 ) -> None:
     amounts = [(role, heading) for role, heading in table.reading.amounts if role in roles]
     measures_in = {heading: _named_in(heading, measures) for _, heading in amounts}
     for (earlier, first), (role, second) in itertools.combinations(amounts, 2):
         named = measures_in[first], measures_in[second]
-        if not (any if unsaid_differs else all)(named) or named[0] & named[1]:
+        if not (any if unsaid_differs else all)(named) or named[0] & named[1] or role not in table:
             continue
-        doubt = (
-            f"{show(second)} seems to be in another measure than {show(first)}, and lcover converts"
-            " nothing"
-        )
-        if table.reading.chosen.keys().isdisjoint((earlier, role)):
-            flag = f"--column {role}={show(second)}"
-            raise table.error(
-                -1, role, f"{doubt}; give both in one, and only if they are, pass {flag}"
+        said = f"{show(second)} seems to be in another measure than {show(first)}"
+        said += ", and lcover converts nothing"
+        confirm = table.choosing(role, role)
+        if not table.reading.chosen.keys().isdisjoint((earlier, role)):
+            table.reading.note(said)
+        elif unsaid_differs and (table.unit(role) or (earlier in table and table.unit(earlier))):
+            table.doubt(f"{said}; if they are in one, pass {confirm}", confirm)
+        else:
+            table.refuse(
+                -1, role, f"{said}; give both in one, and only if they are, pass {confirm}"
             )
-        table.reading.note(doubt)
+
+
+def _spelled(heading: str) -> str:
+    return "".join(f" {SIGNS[sign]} " if sign in SIGNS else sign for sign in heading)
 
 
 def _named_in(heading: str, measures: Sequence[str]) -> set[str]:
-    spelled = "".join(f" {SIGNS[sign]} " if sign in SIGNS else sign for sign in heading)
-    return {measure for measure in measures if headings.holds(spelled, measure, unit=True)}
+    return {measure for measure in measures if headings.holds(_spelled(heading), measure, True)}
 
 
-def require_one_measure(table: Table, column: int) -> None:
-    """Items are planned apart, so each may have a measure of its own."""
-    if not _names_measures(table, column):
-        return
-    ranks, firsts = table.grid.rank(cells := table.cells(column))
-    spellings = [text.casefold() for text in table.grid.texts(cells[firsts])]
-    rows = np.flatnonzero(table.grid.filled(cells))
-    measure = np.unique(spellings, return_inverse=True)[1][ranks[rows]]
-    parts = [table.grid.names(table.cells(at)) for at in table.columns.get("item", [])]
-    item = ranked_together(parts, len(table))[0][rows]
-    if (at := varies_within(item, measure)) is not None:
-        row, earlier = int(rows[at]), int(rows[np.argmax(item == item[at])])
-        raise table.error(
-            row,
-            column,
-            f"this row is in {show(table.text(row, column))}, but {table.line(earlier)} is in"
-            f" {show(table.text(earlier, column))}, and lcover converts nothing; give the numbers"
-            f" in one of them, and when they are, pass --ignore {show(table.heading(column))}",
-        )
-
-
-def _names_measures(table: Table, column: int) -> bool:
+def names_measures(table: "Table", column: int) -> bool:
+    """Whether this is a column of units or currencies. An item may not have two of them."""
     heading = table.headings[column]
     if headings.holds(heading, CURRENCY_COLUMN):
-        return any(map(MONEY.fullmatch, table.columns))
-    # A plain "unit" may be a department.
-    named = headings.holds(heading, UNIT_COLUMN) or (
+        used = any(map(MONEY.fullmatch, table.columns))
+    elif headings.holds(heading, UNIT_COLUMN) or (  # A plain "unit" may be a department.
         headings.holds(heading, "units?$")
         and any(re.fullmatch(headings.MEASURES, text.casefold()) for text in table.sample(column))
+    ):
+        used = bool(table.numeric_columns())
+    else:
+        return False
+    values, ranks = table.values(column)
+    rows = np.flatnonzero(table.grid.filled(table.cells(column)))
+    if used and len(values) > 1 and (at := varies_within(items_of(table, rows), ranks[rows])):
+        row, earlier = rows[at], rows[np.argmax(items_of(table, rows) == items_of(table, rows)[at])]
+        cause = _mixed(table, table.text(row, column), earlier, table.text(earlier, column))
+        raise table.error(row, column, f"{cause}, and when they are, pass {table.ignoring(column)}")
+    return True
+
+
+def has_several_currencies(table: "Table", column: int) -> bool:
+    """Items in different currencies have right plans, but no total."""
+    priced = any(map(MONEY.fullmatch, table.columns))
+    several = sum(map(bool, table.values(column)[0])) > 1
+    return priced and several and headings.holds(table.headings[column], CURRENCY_COLUMN)
+
+
+def _mixed(table: "Table", measure: str, earlier: int, other: str) -> str:
+    return (
+        f"this row is in {show(measure)}, but {table.line(earlier)} is in {show(other)}, and lcover"
+        " converts nothing; give the numbers in one of them"
     )
-    return named and bool(table.numeric_columns())
+
+
+def check_formats(table: "Table", columns: Sequence[int], block: Int32s) -> None:
+    """What a workbook shows beside its numbers: units in their formats, and merged cells."""
+    grid, role_of = table.grid, {at[0]: role for role, at in table.columns.items()}
+    roles = np.array([role_of.get(column, "demand") for column in columns])
+    for role in dict.fromkeys(roles.tolist()):
+        at, is_money = np.array(columns)[roles == role], bool(MONEY.fullmatch(role))
+        cells = block[:, roles == role]
+        if grid.units is not None:
+            rows, places = np.nonzero(grid.units[cells])
+            units: Array = grid.units[cells][rows, places]
+            slip = varies_within(items_of(table, rows), units)
+            if is_money and not slip:  # Each item may have its own unit, but not its own currency.
+                slip = varies_within(0 * rows, np.array([unit.split("/")[0] for unit in units]))
+            if slip:
+                other = np.flatnonzero(units[:slip] != units[slip])[-1]
+                cause = _mixed(table, units[slip], rows[other], units[other])
+                table.refuse(rows[slip], at[places[slip]], cause)
+        adds_up = role in ("demand", "receipts") or (role in LIMITS and "period" not in table)
+        if grid.merged is not None and adds_up and grid.merged[cells].any():
+            row, place = np.argwhere(grid.merged[cells])[0]
+            confirm = [table.choosing(role, role)] if role in table else []
+            said = (
+                f"{table.place(row, int(at[place]))}: a merged {role} counts in full in each of its"
+                " rows, and only in its first column; unmerge it, and give each cell its part"
+            )
+            if role not in table.chosen:
+                table.reading.doubt(said + "".join(f", or pass {f}" for f in confirm), *confirm)

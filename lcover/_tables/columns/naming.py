@@ -4,14 +4,18 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base.text import show
+from ..._base.text import counted, show
 from ..._base.types import Array
+from ..cells.errors import listed
 from ..cells.grid import Names
 from ..cells.ranking import rank
-from .table import Table
+
+if TYPE_CHECKING:
+    from .table import Table
 
 SEARCHED_FOR_TYPOS = 5000
 JOINER = " / "  # between the parts of a name that several columns make
@@ -23,6 +27,14 @@ def varies_within(groups: Array, values: Array) -> int | None:
     _, firsts, group = np.unique(groups, return_index=True, return_inverse=True)
     differs = values != values[firsts][group]
     return int(differs.argmax()) if differs.any() else None
+
+
+def items_of(table: "Table", rows: Array) -> Array:
+    """For some rows, a number for each one's item. With no items, all are alike."""
+    parts = [
+        table.grid.names(table.repeated_down(at)[rows]) for at in table.columns.get("item", [])
+    ]
+    return ranked_together(parts, len(rows))[0]
 
 
 def first_repeat(keys: Array) -> tuple[int, int] | None:
@@ -57,9 +69,15 @@ def by_appearance(ranks: Array, firsts: Array) -> tuple[Array, Array]:
     return np.argsort(order)[ranks], firsts[order]
 
 
-def joined_names(table: Table, role: str) -> Names:
+def joined_names(table: "Table", role: str) -> Names:
     """By row, the name in a role's column, or the one that its several columns make."""
-    parts = [table.grid.names(table.names(column)) for column in table.columns[role]]
+    parts = []
+    for column in table.columns[role]:
+        cells = table.repeated_down(column)
+        table.require(table.grid.filled(cells), column, "every row needs a name here")
+        if (cells != table.names(column, optional=True)).any():
+            table.assume(f"an empty {show(table.heading(column))} repeats the one above")
+        parts.append(table.grid.names(cells))
     if len(parts) == 1:
         return parts[0]
     ranks, firsts = ranked_together(parts, len(table))
@@ -76,30 +94,64 @@ def as_whole(name: str) -> str:
 
 
 def look_up(
-    table: Table, role: str, known: Sequence[str], noun: str, where: str, names: Names | None = None
+    table: "Table",
+    role: str,
+    known: Sequence[str],
+    noun: str,
+    where: str,
+    names: Names | None = None,
 ) -> Array:
-    """By row, the position of its name among those ``known`` from the file ``where``."""
+    """By row, the position of its name among those ``known`` from the file ``where``, or -1.
+
+    A side file may list more names than that one, but not respell them.
+    """
     names = table.grid.names(table.names(role)) if names is None else names
     ranks, firsts = ranked(names)
     position = {name: at for at, name in enumerate(known)}
     found = np.array(
         [position.get(name, position.get(as_whole(name), -1)) for name in names.take(firsts)]
     )[ranks]
-    if found.min() < 0:
-        row = int(found.argmin())
-        cause = f"unknown {noun} {show(names[row])}: {where} does not have it"
-        raise table.error(row, role, cause + did_you_mean(names[row], known))
+    if found.min() >= 0:
+        return found
+    extra = dict(
+        zip(names.take(rows := np.flatnonzero(found < 0)[::-1]), rows.tolist(), strict=True)
+    )
+    extra = dict(sorted(extra.items(), key=lambda pair: pair[1]))
+    lacking = [known[at] for at in np.setdiff1d(np.arange(len(known)), found).tolist()]
+    spellings = {_letters(name): name for name in lacking}
+    for count, (name, row) in enumerate(extra.items()):
+        cause = f"unknown {noun} {show(name)}: {where} does not have it"
+        if found.max() < 0 or _letters(name) in spellings:
+            hint = did_you_mean(name, [spellings.get(_letters(name), ""), *known])
+            raise table.error(row, role, cause + hint)
+        # Codes that differ in a digit are no slip.
+        alike = [o for o in lacking[: 200 * (count < 50)] if _digits(o) == _digits(name)]
+        if hint := did_you_mean(name, alike):
+            table.reading.doubt(f"{table.place(row, role)}: {cause}{hint}")
+    table.note(f"{counted(len(extra), noun)} not in {where}, and left out: {listed(list(extra))}")
     return found
 
 
-def require_distinct(table: Table, role: str, ranks: Array) -> None:
+def _letters(name: str) -> str:
+    """One spelling for "AB-007" and "ab 7"."""
+    return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def _digits(name: str) -> str:
+    return re.sub(r"\D", "", name)
+
+
+def require_distinct(table: "Table", role: str, ranks: Array) -> None:
     if repeat := first_repeat(ranks):
         row, earlier = repeat
-        name = show(table.text(row, role))
-        raise table.error(row, role, f"{name} is repeated: it is also on {table.line(earlier)}")
+        others = np.setdiff1d(
+            np.arange(row + 1, len(ranks)), np.unique(ranks, return_index=True)[1]
+        )
+        cause = f"{show(table.text(row, role))} is repeated: it is also on {table.line(earlier)}"
+        raise table.error(row, role, cause + table.also(others).replace("also", "others"))
 
 
-def note_lookalikes(table: Table, noun: str, names: Sequence[str]) -> None:
+def note_lookalikes(table: "Table", noun: str, names: Sequence[str]) -> None:
     """Where any name makes a new node or item, a slip would go unseen."""
     joined = "\0".join(names) + "\0"
     folded = unicodedata.normalize("NFKC", joined).casefold()
@@ -110,7 +162,7 @@ def note_lookalikes(table: Table, noun: str, names: Sequence[str]) -> None:
     seen: dict[str, str] = {}
     for key, name in zip(keys, names, strict=True):
         if seen.setdefault(key, name) != name:
-            table.note(f"{show(seen[key])} and {show(name)} look alike, but are two {noun}s")
+            table.doubt(f"{show(seen[key])} and {show(name)} look alike, but are two {noun}s")
             return
 
 

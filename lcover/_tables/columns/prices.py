@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-import lcover
-
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
-from .breaks import NO_BREAKS, Breaks
+from ..._costs.described import Cost, FixedCharge, Power
+from ..._costs.price_list import PriceList
+from .breaks import NO_BREAKS, PRICE_PER, Breaks, per_unit
 from .headings import Role, time_unit
 from .table import Table, or_else
 
@@ -21,6 +21,7 @@ COST_ROLES = {
     "fixed_cost": Role(
         FIXED_COST, "setup_cost setup opening_cost fixed_fee", f"{COST_SIGNS}|fixed|set ?up"
     ),
+    "price_per": PRICE_PER,
     "scale": Role(),
     "exponent": Role(),
 }
@@ -46,7 +47,7 @@ class Prices:
         priced[list(breaks)] = True
         return replace(self, priced=priced, breaks=breaks)
 
-    def cost(self, rows: Array) -> "lcover.Cost":
+    def cost(self, rows: Array) -> Cost:
         fixed = self.fixed[rows]
         if not self.priced.all():
             fixed[~self.priced[rows]] = np.inf
@@ -56,12 +57,12 @@ class Prices:
                 self.breaks.get(row, NO_BREAKS).rows(unit, charge) if charge < np.inf else []
                 for row, unit, charge in terms
             ]
-            return lcover.PriceList(lists)
+            return PriceList(lists)
         unit = or_else(self.unit[rows], 0)
         if self.power is None:
-            return lcover.FixedCharge(unit, fixed)
+            return FixedCharge(unit, fixed)
         scale, exponent = self.power
-        return lcover.Power(scale[rows], exponent[rows], fixed, unit)
+        return Power(scale[rows], exponent[rows], fixed, unit)
 
 
 def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> Prices:
@@ -76,19 +77,22 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
     spans = {time_unit(table.heading(role)): role for role in present}
     if len(timed := [role for span, role in spans.items() if span]) > 1:
         cause = f"{show(table.heading(timed[0]))} is for another span of time; give both for one"
-        raise table.error(-1, timed[1], cause)
+        table.refuse(-1, timed[1], cause)
     priced, charging = np.zeros((2, len(table)), bool)
     for role in present:
-        table.require(~(numbers[role] < 0), role, "a cost must be 0 or more")
+        table.check(~(numbers[role] < 0), role, "a cost must be 0 or more")
         if role != "fixed_cost":
-            table.require(numbers[role] != np.inf, role, "only fixed_cost may be infinite")
+            table.check(numbers[role] != np.inf, role, "only fixed_cost may be infinite")
         priced |= ~np.isnan(numbers[role])
         charging |= numbers[role] > 0
     power = _read_power(table, numbers, priced) if "scale" in table or "exponent" in table else None
-    if not has_breaks and (free := priced & ~charging).any():
-        table.note(
+    if not has_breaks and (free := priced & ~charging).any() and table.chosen.isdisjoint(present):
+        confirm = table.choosing(present[0], present[0])
+        table.doubt(
             f"{counted(int(free.sum()), 'row')} with costs of 0 can supply for free, from"
-            f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier"
+            f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier,"
+            f" or confirm with {confirm}",
+            confirm,
         )
     for role in present:
         empty = priced & np.isnan(numbers[role])
@@ -98,20 +102,22 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
                 f"an empty {role} is read as 0 in {counted(int(empty.sum()), 'row')} with other"
                 f" costs, from {table.line(int(empty.argmax()))}"
             )
-    return Prices(priced, numbers["unit_cost"], or_else(numbers["fixed_cost"], 0), power)
+    return Prices(
+        priced, per_unit(table, numbers, "unit_cost"), or_else(numbers["fixed_cost"], 0), power
+    )
 
 
 def _read_power(
     table: Table, numbers: dict[str, Floats], priced: Array
 ) -> "tuple[Floats, Floats] | None":
     scale, exponent = numbers["scale"], numbers["exponent"]
-    table.require(
+    table.check(
         ~((exponent <= 0) | (exponent > 1)),
         "exponent",
         "an exponent must be above 0 and at most 1, or the cost is not concave",
     )
-    table.require(~(scale > 0) | ~np.isnan(exponent), "scale", "a scale needs an exponent")
-    table.require(
+    table.check(~(scale > 0) | ~np.isnan(exponent), "scale", "a scale needs an exponent")
+    table.check(
         ~(priced & (exponent < 1) & np.isnan(scale)),
         "exponent",
         "an exponent needs a scale: the cost is fixed_cost + unit_cost * t + scale * t^exponent",

@@ -8,10 +8,10 @@ import numpy as np
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats, Int32s
 from ..cells import sizes
-from ..cells.errors import InputError
+from ..cells.errors import Flag, InputError
 from ..cells.grid import UNCALCULATED, Grid
-from ..cells.numbers import NumberError, read_numbers
-from . import headings
+from ..cells.numbers import CURRENCY, read_numbers
+from . import headings, measures
 from .context import Reading
 
 NO_RESULT = "the formula has no saved result; open the workbook in a spreadsheet and save it again"
@@ -26,7 +26,7 @@ class Table:
     def __init__(
         self, grid: Grid, header: int | None, layout: headings.Layout, reading: Reading, part: str
     ) -> None:
-        """With no ``header`` row, the columns are in the layout's order. See `Reading.played`."""
+        """For ``part``, see `Reading.played`. `roles.assign_roles` gives the columns theirs."""
         self.grid = grid
         self.header = header or 0
         self.layout = layout
@@ -41,10 +41,12 @@ class Table:
         self.headings = [] if header is None else grid.row(header)
         self._check_header(header)
         self.waived = {at for heading in reading.ignore for at in self._find(heading)}
+        self.filters: set[int] = set()  # the columns of --where
+        self.explained: set[int] = set()  # with no role, but known to be harmless
         self.chosen: set[str] = set()  # the roles that the user settled
-        self.columns = self._assign_roles(header is None)
-        if header is not None:
-            self._drop_repeated_headers()
+        self.columns: dict[str, list[int]] = {}
+        self._values: dict[int, tuple[list[str], Array]] = {}
+        self._unreadable: dict[int, Int32s] = {}  # by column, rows of the grid with no number
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -60,9 +62,30 @@ class Table:
         offset = self.position(column)
         return self.headings[offset] or f"column {offset + 1}"
 
+    def unit(self, column: str | int) -> str:
+        """What a column's first number shows beside its digits: a currency, or a format's unit."""
+        cells = self.starts[:50][self.widths[:50] > self.position(column)] + self.position(column)
+        shown = [] if self.grid.units is None else self.grid.units[cells].tolist()
+        shown += [
+            sign[0].strip("-+ ") for t in self.grid.texts(cells) if (sign := CURRENCY.search(t))
+        ]
+        return next(filter(None, shown), "")
+
+    def label(self, column: str | int) -> str:
+        """The heading, with any `unit` in brackets unless it has some."""
+        heading, unit = self.heading(column), self.unit(column)
+        return f"{heading} ({unit})" if unit and not headings.UNIT.search(heading) else heading
+
+    def ignoring(self, column: str | int) -> Flag:
+        return Flag("--ignore", self.heading(column))
+
+    def choosing(self, role: str, column: str | int) -> Flag:
+        return Flag("--column", self.heading(column), role)
+
     def keep(self, kept: Array) -> None:
         """Leave out the rows at which ``kept`` is false."""
         self.rows, self.starts, self.widths = self.rows[kept], self.starts[kept], self.widths[kept]
+        self._values.clear()
 
     def cells(self, column: str | int) -> Int32s:
         return self.block([self.position(column)])[:, 0]
@@ -94,6 +117,15 @@ class Table:
         cells = self.cells(column)
         return self.grid.texts(cells[self.grid.filled(cells)][:SAMPLE])
 
+    def values(self, column: int) -> tuple[list[str], Array]:
+        """A column's distinct values in `plain` spelling, and by row the position of its own."""
+        if column not in self._values:
+            ranks, firsts = self.grid.rank(cells := self.cells(column))
+            seen: dict[str, int] = {}
+            own = [seen.setdefault(plain(t), len(seen)) for t in self.grid.texts(cells[firsts])]
+            self._values[column] = list(seen), np.array(own, np.int32)[ranks]
+        return self._values[column]
+
     def holds_numbers(self, column: str | int) -> bool:
         texts = self.sample(column)
         return 2 * sum(bool(NUMBER.fullmatch(text)) for text in texts) > len(texts)
@@ -109,11 +141,20 @@ class Table:
         named = f" ({show(heading)})" if heading else ""
         return f"{self.grid.name}, {self.line(row)}, column {offset + 1}{named}"
 
-    def error(self, row: int, column: str | int, cause: str) -> InputError:
-        return InputError(f"{self.place(row, column)}: {cause}")
+    def error(self, row: int, column: str | int, cause: str, *flags: Flag) -> InputError:
+        place = self.place(row, column)
+        return InputError(f"{place}: {cause}", *flags, cell=place)
+
+    def refuse(self, row: int, column: str | int, cause: str, *flags: Flag) -> None:
+        """Put a refusal on record, and read on."""
+        self.reading.refuse(self.error(row, column, cause, *flags))
+
+    def doubt(self, text: str, *flags: Flag) -> None:
+        """Tell of something left out or guessed, that could change the answer."""
+        self.reading.doubt(f"{self.grid.name}: {text}", *flags)
 
     def note(self, text: str) -> None:
-        """Tell of a doubt."""
+        """Tell of something unusual, that is understood."""
         self.reading.note(f"{self.grid.name}: {text}")
 
     def assume(self, text: str) -> None:
@@ -127,12 +168,31 @@ class Table:
         lists = {role: [self.heading(column) for column in at] for role, at in several.items()}
         self.reading.played[self.part] = self.grid.name, played | lists
 
-    def require(self, holds: Array, column: str | int, rule: str) -> None:
-        """Refuse the first row at which ``holds`` is false."""
+    def require(self, holds: Array, column: str | int, rule: str, *flags: Flag) -> None:
+        """Refuse the rows at which ``holds`` is false, and stop."""
         if not holds.all():
-            row = int(holds.argmin())
-            text = self.text(row, column)
-            raise self.error(row, column, f"{show(text) if text else 'the cell is empty'}: {rule}")
+            rows = np.flatnonzero(~holds)
+            text = show(text) if (text := self.text(rows[0], column)) else "the cell is empty"
+            raise self.error(rows[0], column, f"{text}: {rule}{self.also(rows[1:])}", *flags)
+
+    def check(self, holds: Array, column: str | int, rule: str, *flags: Flag) -> None:
+        """As `require`, but read on."""
+        if not holds.all():
+            refused = np.isin(self.rows, self._unreadable.get(self.position(column), []))
+            with self.reading.carrying_on():
+                self.require(holds | refused, column, rule, *flags)
+
+    def also(self, rows: Array) -> str:
+        """The end of a message that holds for these rows too."""
+        more = f" and {len(rows) - 8:,} more" * (len(rows) > 8)
+        return f" (also on {', '.join(map(self.line, rows[:8]))}{more})" * bool(len(rows))
+
+    def repeated_down(self, column: str | int) -> Int32s:
+        """The cells of a column in which an empty one repeats the one above."""
+        filled = self.grid.filled(cells := self.cells(column))
+        return (
+            cells if filled.all() else cells[np.maximum.accumulate(filled * np.arange(len(self)))]
+        )
 
     def names(self, column: str | int, *, optional: bool = False) -> Int32s:
         """The cells of a column of names."""
@@ -149,21 +209,24 @@ class Table:
     def numbers(self, columns: Sequence[int], dashed: Sequence[int] = ()) -> Floats:
         """The numbers of all the numeric columns at once, since they share a decimal mark.
 
-        An empty cell is NaN, and so is a dash in a ``dashed`` column or role.
+        An empty cell is NaN, and so is a dash in a ``dashed`` column or role, and a cell that is
+        refused.
         """
         roles = self.layout.roles
         dashed = [*dashed, *(self.position(r) for r in roles if roles[r].dashed and r in self)]
-        try:
-            values, doubt = read_numbers(
-                self.grid, self.block(columns), self.reading.decimal, np.isin(columns, dashed)
-            )
-        except NumberError as error:
-            row, at = divmod(error.position, len(columns))
-            cause = NO_RESULT if self.text(row, columns[at]) == UNCALCULATED else str(error)
-            raise self.error(row, columns[at], cause) from None
-        if doubt:
-            self.note(doubt)
-        return values
+        block = self.block(columns)
+        read = read_numbers(self.grid, block, self.reading.decimal, np.isin(columns, dashed))
+        for at in sorted({fault.position % len(columns) for fault in read.faults}):
+            faults = [fault for fault in read.faults if fault.position % len(columns) == at]
+            rows = np.array([fault.position // len(columns) for fault in faults])
+            self._unreadable[columns[at]] = self.rows[rows]
+            cause = NO_RESULT if self.text(rows[0], columns[at]) == UNCALCULATED else str(faults[0])
+            self.refuse(rows[0], columns[at], cause + self.also(rows[1:]), *faults[0].flags)
+        if read.doubt:
+            self.doubt(read.doubt, Flag("--decimal", "point"))
+        if self.layout.measured and not (self.grid.units is self.grid.merged is None):
+            measures.check_formats(self, columns, block)
+        return read.values
 
     def numeric_columns(self) -> list[int]:
         return [self.position(role) for role in self.layout.numeric if role in self]
@@ -232,114 +295,19 @@ class Table:
             width -= 1
         short = np.flatnonzero(self.widths < width)
         if len(short):
-            self.note(
+            self.doubt(
                 f"{counted(len(short), 'row')} shorter than the {first}, from"
                 f" {self.line(int(short[0]))}: the missing cells are read as empty"
             )
-
-    def _assign_roles(self, in_order: bool) -> dict[str, list[int]]:
-        offered = ["" if at in self.waived else text for at, text in enumerate(self.headings)]
-        for column, heading in enumerate(offered):
-            if self._is_words_under_a_number_role(column, heading):
-                offered[column] = ""
-        found = self.layout.candidates(offered, self.reading.chosen)
-        for role in found:
-            named = [(role, heading) for heading in self.reading.chosen.get(role, ())]
-            if named and all(headings.find(offered, heading) for _, heading in named):
-                self.chosen.add(role)
-                self.reading.unmet = [pair for pair in self.reading.unmet if pair not in named]
-        if in_order:
-            taken = self.waived.union(*found.values())
-            free = [at for at in range(len(offered)) if at not in taken]
-            order = [r for r in self.layout.order_for(len(free) + len(found)) if r not in found]
-            found |= {role: [column] for role, column in zip(order, free, strict=False)}
-        for column, heading in enumerate(offered[:100]):
-            role = self.layout.misspelled(heading)
-            if role and role not in found and not any(column in each for each in found.values()):
-                found[role] = [column]
-                self.note(
-                    f"is {show(heading)} meant as {role!r}? It is read so; pass --column"
-                    f" {role}={show(heading)} to confirm that, or --ignore {show(heading)}"
-                )
-        self._check_roles(found)
-        below = self.grid.row(int(self.rows[0]), ends=500)
-        if not self.layout.fit(offered, found.keys(), below):
-            cause = "--ignore leaves out" if self.waived else "there is not"
-            raise InputError(
-                f"{self.grid.place(self.header)}: {cause} a column that is needed;"
-                f" the file needs {self.layout.expected}"
-            )
-        return found
-
-    def _is_words_under_a_number_role(self, column: int, heading: str) -> bool:
-        """A unit is as often "kg" as a cost, storage may be "cold", and stock may be "yes"."""
-        meaning = self.layout.meaning(heading)
-        if not meaning or not self.layout.roles[meaning[0]].numeric:
-            return False
-        if self.layout.is_synonym(heading) and heading.casefold() not in ("unit", "storage"):
-            return False
-        texts = self.sample(column)
-        words = all(text[0].isalpha() and not NUMBER.fullmatch(text.casefold()) for text in texts)
-        return words and (bool(texts) or heading.casefold() == "unit")
-
-    def _check_roles(self, found: dict[str, list[int]]) -> None:
-        role_of: dict[int, str] = {}
-        for name, columns in found.items():
-            role, heading = self.layout.roles[name], self.headings[columns[0]]
-            if len(columns) > 1 and not (role.several and name in self.chosen):
-                exact = headings.key(heading) in self.layout.spellings
-                if exact or name in self.chosen or role.signs:
-                    raise self.error(
-                        -1,
-                        columns[1],
-                        f"column {columns[0] + 1} is already {name!r}; pass --column"
-                        f" {name}=HEADING, or {name}=NUMBER, once to say which to read",
-                    )
-                del columns[1:]  # as with "part_no" and "part_name"
-            if role.numeric and headings.RESCALED.search(heading):
-                raise self.error(-1, columns[0], rescaled(heading))
-            for column in columns:
-                if role_of.setdefault(column, name) != name:
-                    raise self.error(-1, column, f"it cannot be both {role_of[column]} and {name}")
-
-    def _folded(self, row: int, columns: Sequence[int]) -> list[str]:
-        return [self.text(row, column).casefold() for column in columns]
-
-    def _drop_repeated_headers(self) -> None:
-        """Files that were joined end to end bring their headers along."""
-        columns = [at for each in self.columns.values() for at in each if self.headings[at]]
-        if not columns:
-            return
-        rows: Array | slice = slice(None)
-        for column in columns[::-1]:  # Numbers come last, and rule out the most.
-            cells = self.starts[rows] + np.int32(column)
-            cells[self.widths[rows] <= column] = 0
-            alike = self.grid.initials(cells) | 32 == self.headings[column].encode()[0] | 32
-            rows = np.flatnonzero(alike) if isinstance(rows, slice) else rows[alike]
-        assert not isinstance(rows, slice)
-        header = [self.headings[column].casefold() for column in columns]
-        rows = rows[[self._folded(row, columns) == header for row in rows.tolist()]]
-        if not 0 < len(rows) < len(self):
-            return
-        kept = np.ones(len(self), bool)
-        kept[rows] = False
-        if not self.numeric_columns():  # Links may well join nodes called u and v.
-            others = self.grid.texts(self.block(columns)[kept].ravel())
-            if any(self.text(rows[0], column) in others for column in columns):
-                return
-        self.note(f"the header is repeated on {self.line(int(rows[0]))}, and is skipped there")
-        self.keep(kept)
 
 
 def starts_as_number(text: str) -> bool:
     return text.lstrip("$€£¥ -+.,(<>~")[:1].isdigit() or text == UNCALCULATED
 
 
-def rescaled(heading: str) -> str:
-    return (
-        f"the heading {show(heading)} rescales its numbers, as a percentage, in hundreds or"
-        " thousands, or as a running total; give plain amounts under a plain heading"
-    )
+def plain(text: str) -> str:
+    """One spelling for "In service" and "IN_SERVICE"."""
+    return re.sub(r"(?<=[^\W\d])[-_ ]+(?=[^\W\d])", " ", text.casefold())
 
 
 def _not_a_value(text: str) -> str:

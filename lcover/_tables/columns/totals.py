@@ -12,22 +12,12 @@ from ..._base.types import Array, Floats, Int32s
 from ..cells.grid import Grid
 from .table import Table
 
-WORDS = [
-    *[
-        "total",
-        "totals",
-        "subtotal",
-        "subtotals",
-        "sum",
-        "summe",
-        "zwischensumme",
-        "gesamtsumme",
-        "gesamt",
-    ],
-    *["ergebnis", "gesamtergebnis", "totale", "totaal", "subtotaal", "subtotale"],
-    *["grand total", "sub-total", "sous-total", "total général", "合計", "総計", "小計", "集計"],
-]
-_WORD = "|".join(WORDS)
+_WORD = (
+    "total|totals|subtotal|subtotals|sum|summe|zwischensumme|gesamtsumme|gesamt|ergebnis"
+    "|gesamtergebnis|totale|totaal|subtotaal|subtotale|grand total|sub-total|sous-total"
+    "|total général|合計|総計|小計|集計"
+)
+WORDS = _WORD.split("|")
 BARE = re.compile(rf"({_WORD})[: ]*", re.IGNORECASE)
 AFTER = re.compile(rf".*[\s\-_/(]({_WORD})[:) ]*", re.IGNORECASE | re.DOTALL)  # Valves Total
 BEFORE = re.compile(rf"({_WORD})[\s:_-].*", re.IGNORECASE | re.DOTALL)  # Total Valves, Total Care
@@ -114,14 +104,22 @@ def sift(
             kept[at] = False
             continue
         role = next((role for role, columns in table.columns.items() if column in columns), "")
+        confirm = [table.choosing(role, column)] * (role not in ("", "levels"))
+        way = "".join(f", or if it is no total pass {flag}" for flag in confirm)
         closes = role == "item" and at == len(values) - 1 and BARE.fullmatch(labels[at])
         if (closes or AFTER.fullmatch(labels[at])) and role not in table.chosen | {"levels"}:
-            way = f", or if it is no total pass --column {role}={show(table.heading(column))}"
-            cause = f"{label} looks like a total, but is not the sum of the rows beside it"
-            raise table.error(row, column, f"{cause}; remove it{way if role else ''}")
-        if not BEFORE.fullmatch(labels[at]):
-            table.note(f"{label} is planned for as it stands: it is not the sum of the rest")
-    if not kept.all():
+            cause = (
+                f"{label} looks like a total, but is not the sum of the rows beside it; remove it"
+            )
+            table.refuse(row, column, f"{cause}{way}")
+            kept[at] = False
+        elif not BEFORE.fullmatch(labels[at]):
+            said = f"{label} is planned for as it stands: it is not the sum of the rest"
+            if role in table.chosen:
+                table.note(said)
+            else:
+                table.doubt(f"{said}; remove it{way}", *confirm)
+    if not kept.all() and not table.reading.refusals:
         at = int(kept.argmin())
         more = f", as {'is' if (~kept).sum() == 2 else 'are'} {counted((~kept).sum() - 1, 'other')}"
         table.note(

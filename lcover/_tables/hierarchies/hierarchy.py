@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-import lcover
-
+from ..._base.errors import InfeasibleError, NotLaminarError
 from ..._base.labels import Labels
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
-from ..._family.family import family_of
+from ..._costs.described import Cost
+from ..._costs.limits import Limits
+from ..._family.family import Family, family_of
+from ..._solve.solution import Solution
+from ..._solve.solve import solve
 from ..cells.errors import InputError
 from ..columns.breaks import read_breaks
 from ..columns.context import Reading, as_headings, from_python
@@ -100,14 +103,14 @@ class Hierarchy:
     (('Erie', 'Reno'), 'Setup cost')
     """
 
-    family: "lcover.Family"
+    family: Family
     demand: Floats
-    cost: "lcover.Cost"
-    limits: "lcover.Limits | None"
+    cost: Cost
+    limits: Limits | None
     columns: dict[str, Any]
     assumed: list[str]
 
-    def solve(self, **options: Any) -> "lcover.Solution":
+    def solve(self, **options: Any) -> Solution:
         """The cheapest supply.
 
         Parameters
@@ -133,7 +136,7 @@ class Hierarchy:
         {'Reno': 9.0}
         """
         own: dict[str, Any] = {"demand": self.demand, "cost": self.cost, "limits": self.limits}
-        return lcover.solve(self.family, **own | options)
+        return solve(self.family, **own | options)
 
     def __repr__(self) -> str:
         sets, suppliers = self.family.n_sets, self.family.n_elements
@@ -169,10 +172,11 @@ def read_hierarchy(
     capacity, minimum, multiple, ceiling
         One number for each, as in `Limits`, wherever the table gives none.
     **options
-        ``columns`` maps a role to its heading. ``ignore`` lists headings to leave out.
-        ``no_header`` takes the columns in the order above. ``strict`` makes any warning an
-        error. ``decimal`` (``"point"`` or ``"comma"``), ``encoding`` and ``sheet`` settle what
-        a file leaves open.
+        ``columns`` maps a role to its heading, and ``where`` a heading to the values whose rows
+        to keep. ``ignore`` lists headings to leave out, and ``ignore_rest`` leaves out all that
+        have no role. ``no_header`` takes the columns in the order above. ``strict`` makes any
+        doubt an error. ``decimal`` (``"point"`` or ``"comma"``), ``encoding`` and ``sheet``
+        settle what a file leaves open.
 
     Returns
     -------
@@ -181,15 +185,17 @@ def read_hierarchy(
     Raises
     ------
     LcoverError
-        If the table is unclear or unsound. The message names the cell, and any option that
-        settles it.
+        If the table is unclear or unsound. The message names every such cell, and the options
+        that would settle them.
     ImportError
         If a workbook needs openpyxl.
 
     Warns
     -----
+    DoubtWarning
+        For what was left out or guessed and could change the answer, such as a column of numbers.
     LcoverWarning
-        For each doubt, such as a column that was ignored.
+        For a harmless note, such as a title that was skipped.
 
     Examples
     --------
@@ -214,7 +220,7 @@ class HierarchyTable:
     sets: nesting.Sets
     suppliers: Array  # by element, its row
 
-    def placed(self, error: "lcover.InfeasibleError") -> "lcover.InfeasibleError":
+    def placed(self, error: InfeasibleError) -> InfeasibleError:
         """The same error, at the row of its set."""
         names, table = self.sets.names[: len(self.table)], self.table
         if error.set not in names:
@@ -226,7 +232,7 @@ class HierarchyTable:
                 f"{show(error.set)} needs {table.text(row, 'demand')}, but neither it nor any row"
                 " below it has a finite cost at which to supply that"
             )
-        return lcover.InfeasibleError(f"{table.place(row, 'demand')}: {cause}", error.set)
+        return InfeasibleError(f"{table.place(row, 'demand')}: {cause}", error.set)
 
 
 def load_hierarchy(
@@ -253,6 +259,7 @@ def load_hierarchy(
             table, read_breaks(breaks, reading, "name", names, table.grid.name)
         )
     limits = read_limits(table, numbers, defaults, prices.priced)
+    _doubt_bare_fees(table, sets, prices)
     reading.finish()
 
     def by_set(values: Array, otherwise: float) -> Array:
@@ -271,15 +278,34 @@ def load_hierarchy(
     ]
     try:
         family = family_of(sets.parent, home, *labels)
-    except lcover.NotLaminarError as error:
+    except NotLaminarError as error:
         raise nesting.cycle_error(table, sets.names, error) from None
     limits = {
         role: by_set(values, defaults.get(role, np.inf)) if role == "ceiling" else values[suppliers]
         for role, values in limits.items()
     }
-    bounds = lcover.Limits(**limits) if limits else None
+    bounds = Limits(**limits) if limits else None
     problem = Hierarchy(family, *in_order(), bounds, reading.roles(), reading.assumed)
     return HierarchyTable(problem, table, sets, suppliers)
+
+
+def _doubt_bare_fees(table: Table, sets: nesting.Sets, prices: Prices) -> None:
+    """A depot's rent, on the row above its suppliers, would make it a supplier of free goods."""
+    bare = (prices.fixed > 0) & (prices.fixed < np.inf) & ~(prices.unit > 0)
+    if prices.power is not None:
+        bare &= prices.power[0] == 0
+    bare[list(prices.breaks or ())] = False
+    if "fixed_cost" in table.chosen or not bare.any():
+        return
+    parents = np.intersect1d(sets.rows[sets.parent[sets.parent >= 0]], np.flatnonzero(bare))
+    if len(parents):
+        confirm = table.choosing("fixed_cost", "fixed_cost")
+        table.doubt(
+            f"{show(sets.names[parents[0]])} on {table.line(parents[0])} has rows below it, and is"
+            f" read as a supplier of any amount for its fixed cost alone{table.also(parents[1:])};"
+            f" if that is only an overhead, leave it empty, or else confirm with {confirm}",
+            confirm,
+        )
 
 
 def _read_table(source: Any, reading: Reading, levels: Sequence[str] | None, alone: bool) -> Table:
@@ -305,5 +331,5 @@ def _read_table(source: Any, reading: Reading, levels: Sequence[str] | None, alo
 
 def _read_amounts(table: Table, has_breaks: bool) -> tuple[dict[str, Floats], Prices]:
     numbers = table.numbers_by_role()
-    table.require(numbers["demand"] != np.inf, "demand", "a demand must be finite")
+    table.check(numbers["demand"] != np.inf, "demand", "a demand must be finite")
     return numbers, read_prices(table, numbers, has_breaks)

@@ -96,11 +96,12 @@ def _resolve(table: Table, keys: Names, below: Array, found: Array) -> Array:
     if top is not None and as_whole(top).casefold() in nothing:
         table.assume(f"the parent {show(top)} marks a top row")
         row_of[as_whole(top)] = -1
-    for row, text in sorted(zip(firsts, texts, strict=True)):
-        if as_whole(text) not in row_of:
-            hint = did_you_mean(text, keys) or "; leave the parent empty in a top row"
-            cause = f"unknown parent {show(text)}: no row has that name{hint}"
-            raise table.error(row, "parent", cause)
+    lost = sorted(p for p in zip(firsts, texts, strict=True) if as_whole(p[1]) not in row_of)
+    for row, text in lost[:1]:
+        hint = did_you_mean(text, keys) or "; leave the parent empty in a top row"
+        others = table.also(np.array([row for row, _ in lost[1:]])).replace("also", "others")
+        cause = f"unknown parent {show(text)}: no row has that name{hint}{others}"
+        raise table.error(row, "parent", cause)
     if respelled := next((text for text in texts if text != top), None):
         table.assume(f"the parent {show(respelled)} is {show(keys[row_of[as_whole(respelled)]])}")
     found[found >= len(table)] = np.array([row_of[as_whole(text)] for text in texts])[spelling]
@@ -139,7 +140,7 @@ def by_levels(table: Table) -> Sets:
     rule = "a lower level is filled, so this one must be too: repeat its name on every row"
     table.require(filled[:, 0] | ~filled.any(axis=1), levels[0], rule)
     if (skips := (filled[:, 1:] & ~filled[:, :-1]).any(axis=1)).any():
-        table.note(
+        table.doubt(
             f"{counted(int(skips.sum()), 'row')} with an empty level above a filled one, from"
             f" {table.line(int(skips.argmax()))}: each hangs from the filled level above that"
         )

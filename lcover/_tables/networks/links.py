@@ -2,16 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from itertools import permutations
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-
-import lcover
 
 from ..._base.labels import Labels
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
-from ..cells.errors import InputError
+from ..cells.errors import Flag, InputError
 from ..cells.grid import Names
 from ..columns.context import Reading, from_python
 from ..columns.header import read_table
@@ -21,6 +20,9 @@ from ..columns.naming import as_whole, note_lookalikes, ranked
 from ..columns.states import leave_out_unused
 from ..columns.table import SAMPLE, Table
 from ..columns.totals import drop_totals
+
+if TYPE_CHECKING:
+    from ...network.graph import Network
 
 PLACES = "node|bus|vertex|site|station|junction|city|router|device|substation|location"
 ENDS = {
@@ -40,6 +42,7 @@ CAPACITY = Role(
     signs=r"\w*capacit\w+|cap|bandwidth",
     fillers=f"{MEASURES}|link|edge|line",
 )
+MERGE = Flag("--merge-reverse")
 LINKS = Layout(
     roles={**ENDS, "capacity": CAPACITY, "status": Role(numeric=False, fillers="link|edge|line")},
     required=("u", "v"),
@@ -53,7 +56,7 @@ LINKS = Layout(
 )
 
 
-def read_network(source: Any, *, merge_reverse: bool = False, **options: Any) -> "lcover.Network":
+def read_network(source: Any, *, merge_reverse: bool = False, **options: Any) -> "Network":
     """Read a table of links, as ``lcover sources`` and ``lcover augment`` do.
 
     The columns are ``u`` and ``v``, and perhaps ``capacity`` and a ``status`` that says which
@@ -67,8 +70,7 @@ def read_network(source: Any, *, merge_reverse: bool = False, **options: Any) ->
     merge_reverse
         Whether a link that is listed in both directions is one link.
     **options
-        ``columns``, ``ignore``, ``no_header``, ``strict``, ``decimal``, ``encoding`` and
-        ``sheet``, as in `read_hierarchy`.
+        As in `read_hierarchy`: ``columns``, ``where``, ``strict`` and the rest.
 
     Returns
     -------
@@ -77,15 +79,15 @@ def read_network(source: Any, *, merge_reverse: bool = False, **options: Any) ->
     Raises
     ------
     LcoverError
-        If the table is unclear or unsound. The message names the cell, and any option that
-        settles it.
+        If the table is unclear or unsound. The message names every such cell, and the options
+        that would settle them.
     ImportError
         If a workbook needs openpyxl, or a graph file NetworkX.
 
     Warns
     -----
-    LcoverWarning
-        For each doubt, such as a column that was ignored.
+    DoubtWarning, LcoverWarning
+        As in `read_hierarchy`.
 
     Examples
     --------
@@ -105,7 +107,7 @@ def read_network(source: Any, *, merge_reverse: bool = False, **options: Any) ->
 class LinkTable:
     """A network, with the rows that it came from."""
 
-    network: "lcover.Network"
+    network: "Network"
     nodes: list[str]  # in the network's order
     table: Table
     ends: Array  # two rows, u and v: by row of the table, its node
@@ -118,7 +120,7 @@ class LinkTable:
 
     def require_whole(self) -> None:
         rule = "the capacity is not whole; pass --fractional to add fractions of links"
-        self.table.require(self.capacity % 1 == 0, "capacity", rule)
+        self.table.check(self.capacity % 1 == 0, "capacity", rule, Flag("--fractional"))
 
 
 def load_links(source: Any, reading: Reading, merge_reverse: bool, alone: bool) -> LinkTable:
@@ -126,10 +128,8 @@ def load_links(source: Any, reading: Reading, merge_reverse: bool, alone: bool) 
 
     table = read_table(source, LINKS, reading, alone=alone)
     if table.grid.directed and not merge_reverse:
-        raise InputError(
-            f"{table.grid.name}: says that it is directed, but lcover's links run both ways; only"
-            " if these do too, pass --merge-reverse"
-        )
+        cause = "says that it is directed, but lcover's links run both ways; only if these do too,"
+        reading.refuse(InputError(f"{table.grid.name}: {cause} pass {MERGE}", MERGE))
     columns = [table.position("u"), table.position("v")]
 
     def has_one_label(row: int, column: int) -> bool:
@@ -139,11 +139,13 @@ def load_links(source: Any, reading: Reading, merge_reverse: bool, alone: bool) 
     in_use = leave_out_unused(table)
     set_aside(table)
     nodes, ends = _number_nodes(table)
+    _doubt_first_line(table, nodes, ends)
     capacity = np.ones(len(table))
     if "capacity" in table:
         capacity = table.numbers_by_role()["capacity"]
         rule = "every link needs a finite capacity of 0 or more"
-        table.require(((capacity >= 0) & (capacity < np.inf)) | ~in_use, "capacity", rule)
+        table.check((sound := (capacity >= 0) & (capacity < np.inf)) | ~in_use, "capacity", rule)
+        in_use &= sound
     else:
         _refuse_second_header(table, nodes, ends)
         table.assume("every link has capacity 1")
@@ -175,6 +177,29 @@ def _number_nodes(table: Table) -> tuple[list[str], Array]:
         _refuse_commented_links(table, nodes, ends)
     note_lookalikes(table, "node", nodes)
     return nodes, ends
+
+
+def _doubt_first_line(table: Table, nodes: list[str], ends: Array) -> None:
+    """A header may be a link, and with no header the first link may be the network's size."""
+    if table.chosen & set(ENDS) or not table.grid.delimiter:
+        return
+    confirm = [table.choosing(end, end) for end in ENDS]
+    if any(table.headings):
+        stems = {node.rstrip("0123456789") for node in nodes[:SAMPLE]}
+        own = [table.heading(end) for end in ENDS]
+        is_link = any(h in nodes or (h[-1].isdigit() and h[:-1] in stems) for h in own)
+        if is_link and not table.numeric_columns():
+            said = (
+                f"{table.line(-1)} is read as the header, but could be a link like those below it"
+            )
+            way = f"if it is, pass --no-header, or else {confirm[0]}"
+            table.doubt(f"{said}; {way}", Flag("--no-header"))
+    elif len(table) > 2 and all(map(str.isdecimal, first := table.grid.row(table.rows[0]))):
+        count, links = np.count_nonzero(np.bincount(ends[:, 1:].ravel())), len(table) - 1
+        sizes = [int(text[:18]) for text in first]
+        if any(a in (links, links / 2) and b >= count for a, b in permutations(sizes[:3], 2)):
+            said = f"{table.line(0)} is read as a link, but could count the nodes and the links"
+            table.doubt(f"{said}; if it does, start it with '# ', or else pass {confirm[0]}")
 
 
 def _refuse_commented_links(table: Table, nodes: list[str], ends: Array) -> None:
@@ -211,11 +236,17 @@ def _settle_reverses(
         return rows
     count = counted(int(both.sum()), "link")
     if not merge:
-        # A few are likelier to be parallel links, which may be written either way round.
-        (table.note if 8 * both.sum() >= len(rows) else table.assume)(
+        said = (
             f"{count} also listed in reverse, from {table.line(rows[both[pair] > 0].min())}; links"
-            " run both ways, so each counts twice; if it is one link, pass --merge-reverse"
+            f" run both ways, so each counts twice; if it is one link, pass {MERGE}"
         )
+        # A few are likelier to be parallel links, which may be written either way round.
+        if 8 * both.sum() >= len(rows) and not table.chosen & set(ENDS):
+            table.doubt(f"{said}, or else {table.choosing('u', 'u')}", MERGE)
+        elif 8 * both.sum() >= len(rows):
+            table.note(said)
+        else:
+            table.assume(said)
         return rows
     # Among links alike in all but direction, the commoner direction stays.
     alike = np.cumsum(new_pair | (np.diff(capacity[rows], prepend=-1) != 0)) - 1

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-import lcover
-
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
-from ..cells.errors import InputError
+from ..._costs.described import Cost
+from ..._costs.limits import Limits
+from ..cells.errors import InputError, listed
 from ..columns import headings
 from ..columns.breaks import Breaks, read_breaks
 from ..columns.header import Side, read_side
@@ -61,8 +61,8 @@ def _costs_layout(for_sources: bool) -> Layout:
 class NodeTerms:
     """In the network's order. With no cost, the command's own default applies."""
 
-    cost: "lcover.Cost | None"
-    limits: "lcover.Limits | None"
+    cost: Cost | None
+    limits: Limits | None
 
 
 def read_node_terms(
@@ -74,6 +74,7 @@ def read_node_terms(
     prices = Prices(np.zeros(count, bool), np.full(count, np.nan), np.zeros(count), None)
     if costs is not None:
         table = read_side(costs, "costs", _costs_layout(for_sources), reading)
+        table.explained |= {c for c in table.unread() if POSITIONS.meaning(table.headings[c])}
         set_aside(table)
         drop_totals(table, [table.position("name")], table.numeric_columns())
         numbers = table.numbers_by_role()
@@ -96,27 +97,29 @@ def read_node_terms(
         if not isinstance(found, Breaks):
             found = {int(rows[node]): each for node, each in found.items()}
         prices = prices.with_breaks(table, found)
+    reading.finish()
     if costs is None and breaks is None:
-        return NodeTerms(None, lcover.Limits(**limits) if limits else None)
-    if not prices.priced.all():
-        idle = np.flatnonzero(~prices.priced[rows])
+        return NodeTerms(None, Limits(**limits) if limits else None)
+    if len(idle := np.flatnonzero(~prices.priced[rows])):
         table.note(
             f"{counted(len(idle), 'node')} with no cost will not be used, such as"
             f" {show(links.nodes[idle[0]])}"
         )
-    return NodeTerms(prices.cost(rows), lcover.Limits(**limits) if limits else None)
+    return NodeTerms(prices.cost(rows), Limits(**limits) if limits else None)
 
 
 def _row_of_each_node(table: Table, links: LinkTable, remedy: str) -> Array:
-    """A row for a node that no link has may be a slip, or a node that is cut off: it is refused."""
     nodes = look_up(table, "name", links.nodes, "node", links.table.grid.name)
-    require_distinct(table, "name", nodes)
+    require_distinct(
+        table, "name", np.where(nodes < 0, len(links.nodes) + np.arange(len(table)), nodes)
+    )
     rows = np.full(len(links.nodes), -1)
-    rows[nodes] = np.arange(len(table))
+    rows[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
     if rows.min() < 0:
-        node = int(rows.argmin())
-        cause = f"node {show(links.nodes[node])} has no row in {table.grid.name}; {remedy}"
-        raise links.error_at(node, cause)
+        first, *others = np.flatnonzero(rows < 0).tolist()
+        nor = f", nor have {listed([links.nodes[node] for node in others])}" * bool(others)
+        cause = f"node {show(links.nodes[first])} has no row in {table.grid.name}{nor}; {remedy}"
+        raise links.error_at(first, cause)
     return rows
 
 
@@ -148,7 +151,8 @@ class Positions:
     geographic: bool  # they are longitude and latitude
 
 
-def read_positions(side: Side, links: LinkTable) -> Positions:
+def read_positions(side: Side, links: LinkTable, priced: bool) -> Positions:
+    """Unless they set what links are ``priced`` at, they cannot change the answer."""
     table = read_side(side, "positions", POSITIONS, links.table.reading)
     geographic = "longitude" in table and "latitude" in table and "x" not in table.chosen
     axes, others = ["longitude", "latitude"], ["x", "y"]
@@ -156,16 +160,48 @@ def read_positions(side: Side, links: LinkTable) -> Positions:
         axes, others = others, axes
     for role in others:
         table.columns.pop(role, None)
+    table.explained |= {
+        c for c in table.unread() if not priced or POSITIONS.meaning(table.heading(c))
+    }
     set_aside(table)
     numbers = table.numbers_by_role()
-    for role in axes:
-        table.require(np.isfinite(numbers[role]), role, "every node needs a finite position")
     if geographic:
-        rule = "a latitude is from -90 to 90"
-        table.require(abs(numbers["latitude"]) <= 90, "latitude", rule)
+        table.require(~(abs(numbers["latitude"]) > 90), "latitude", "a latitude is from -90 to 90")
     rows = _row_of_each_node(table, links, "every node needs a position")
+    for role in axes:
+        unused = ~np.isin(np.arange(len(table)), rows)
+        table.check(np.isfinite(numbers[role]) | unused, role, "every node needs a finite position")
     table.report_roles()
-    return Positions(np.stack([numbers[role][rows] for role in axes], axis=1), geographic)
+    positions = Positions(np.stack([numbers[role][rows] for role in axes], axis=1), geographic)
+    if priced and table.chosen.isdisjoint(axes) and np.isfinite(positions.points).all():
+        _doubt_positions(table, positions, links.nodes)
+    return positions
+
+
+def _doubt_positions(table: Table, positions: Positions, nodes: list[str]) -> None:
+    unplaced = ~positions.points.any(axis=1)
+    if len(points := positions.points[~unplaced].clip(-1e100, 1e100)) < 2:
+        return
+    extent, axis = np.ptp(points, axis=0), "longitude" if positions.geographic else "x"
+    confirm, gap = table.choosing(axis, axis), np.hypot(*points.T).min()
+    surveyed = (points % 1 != 0).mean() > 0.5
+    # There is no land within 5 degrees of 0,0.
+    if unplaced.any() and (
+        gap > 2 * extent.max() or (positions.geographic and surveyed and gap > 5)
+    ):
+        names = listed([nodes[node] for node in np.flatnonzero(unplaced)])
+        said = f"the position 0,0 of {names} is far from all others, as if it were missing"
+        table.doubt(f"{said}; correct it, or confirm with {confirm}", confirm)
+    if positions.geographic or headings.holds(table.heading("x"), "easting|k?m", unit=True):
+        return
+    fine = (points.round(2) != points).mean() > 0.5
+    away = (abs(points).min(axis=0) > extent / 2).any()
+    narrow, wide = sorted(reach := abs(points).max(axis=0))
+    if narrow <= 90 and 1 < wide <= 180 and (fine or (surveyed and away)):
+        across, up = "yx" if reach[1] > 90 else "xy"
+        flags = table.choosing("longitude", across), table.choosing("latitude", up)
+        said = "x and y look like degrees, but are read as points on a plane; if they are degrees,"
+        table.doubt(f"{said} pass {flags[0]} {flags[1]}, or else {confirm}", *flags)
 
 
 CANDIDATES = Layout(
@@ -188,10 +224,11 @@ def read_candidates(side: Side, links: LinkTable) -> list[tuple[str, str, float,
     if table.grid.directed:
         raise InputError(f"{table.grid.name}: says that it is directed, but links run both ways")
     if headings.holds(table.heading("price"), "per (km|m|mile|unit)", unit=True):
-        raise table.error(-1, "price", "this is a rate, and a link needs its whole price")
+        table.refuse(-1, "price", "this is a rate, and a link needs its whole price")
     on_offer = leave_out_unused(table)
     set_aside(table)
     ends = np.sort([look_up(table, e, links.nodes, "node", links.table.grid.name) for e in "uv"], 0)
+    on_offer &= ends[0] >= 0
     numbers = table.numbers_by_role()
     price, capacity = numbers["price"], numbers["capacity"]
     if "capacity" not in table:
@@ -199,9 +236,7 @@ def read_candidates(side: Side, links: LinkTable) -> list[tuple[str, str, float,
         table.assume("every candidate has capacity 1")
     for role, values in (("price", price), ("capacity", capacity)):
         sound = (values >= 0) & (values < np.inf)
-        table.require(
-            sound | ~on_offer, role, f"every candidate needs a finite {role} of 0 or more"
-        )
+        table.check(sound | ~on_offer, role, f"every candidate needs a finite {role} of 0 or more")
     table.report_roles()
     rows = np.lexsort((capacity, price, ends[1], ends[0]))
     rows = rows[on_offer[rows]]
