@@ -1,6 +1,7 @@
 """Where the nodes stand, on a plane or on the globe."""
 
 from collections.abc import Mapping
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,10 +38,9 @@ def as_places(positions: Any, labels: Labels, geographic: bool, what: str) -> Pl
             raise LcoverError(
                 f"{what} must map each node to {pair}, not be a {type(positions).__name__}"
             )
-        for node in labels.names:
-            if node not in by_node:
-                raise LcoverError(f"{what} leaves out node {show(node)}")
-        rows = [by_node[node] for node in labels.names] or np.empty((0, 2))
+        for node in filterfalse(by_node.__contains__, labels.names):
+            raise LcoverError(f"{what} leaves out node {show(node)}")
+        rows = list(map(by_node.__getitem__, labels.names)) or np.empty((0, 2))
     try:
         xy = as_floats(rows, what, labels.names, copy=True)
         paired = xy.shape[1:] == (2,)

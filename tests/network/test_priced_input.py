@@ -156,7 +156,39 @@ def test_nearby_links_against_every_pair(graph, nearest, seed):
         assert {frozenset([u, v]) for length, v in ranked if length < reach - 1e-6} <= found
         assert len(within & found) >= len(ranked[:nearest])
         allowed |= within
-    assert found <= allowed
+    islands = nx.Graph([edge[:2] for edge in graph.edges])
+    islands.add_nodes_from(range(graph.n))
+    assert found <= allowed | {pair for pair in found if not nx.has_path(islands, *pair)}
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 3, 6]), st.booleans())
+def test_islands_are_joined_as_cheaply_as_with_every_pair(seed, nearest, geographic):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, 60))
+    cluster = np.sort(rng.integers(0, rng.integers(1, 9), n))
+    places = rng.uniform(-80, 80, (9, 2))[cluster] + rng.uniform(-9, 9, (n, 2))
+    places = np.round(places / 5) * 5 if seed % 3 == 0 else places  # ties, and nodes at one spot
+    u = np.flatnonzero((np.diff(cluster) == 0) & (rng.random(n - 1) < rng.choice([0, 0.8, 1])))
+    network = Network.from_edges(u, u + 1, nodes=range(n))
+    links = nearby_links(network, places, nearest, geographic=geographic)
+    assert len({frozenset(row[:2]) for row in links}) == len(links)
+    distance = great_circle if geographic else math.dist
+    every = nx.Graph()
+    for a, b in itertools.combinations(range(n), 2):
+        every.add_edge(a, b, weight=0 if b == a + 1 and a in u else distance(places[a], places[b]))
+    least = nx.minimum_spanning_tree(every).size("weight")
+    assert augment(network, 1, candidates=links).cost == pytest.approx(least, rel=1e-7, abs=1e-6)
+
+
+def test_far_islands_are_offered_enough_links_for_a_larger_k():
+    graph = nx.disjoint_union_all([nx.cycle_graph(30)] * 3)
+    places = np.random.default_rng(0).random((90, 2)) + np.repeat([0, 50, 120], 30)[:, None]
+    links = nearby_links(graph, places)
+    across = sorted(row for row in links if row[0] < 30 <= row[1])
+    pairs = itertools.product(range(30), range(30, 60))
+    shortest = sorted(pairs, key=lambda pair: math.dist(*places[list(pair)]))[:20]
+    assert {row[:2] for row in across} >= set(shortest)
+    assert augment(graph, 3, candidates=links, gap=0.1).cost < 3 * math.sqrt(2) * 121
 
 
 def test_a_hub_looks_past_its_neighbours():

@@ -17,6 +17,7 @@ from ..._base.types import Floats, Int32s
 from ..convert import as_wiring
 from ..edges import Edges
 from ..places import Places, as_places
+from .islands import links_between_islands
 from .neighbours import Neighbours
 
 Row: TypeAlias = tuple[Hashable, Hashable, float]
@@ -36,6 +37,9 @@ def nearby_links(
 ) -> Sequence[tuple[Hashable, Hashable, float]]:
     """Candidates for `augment`: from each node to its nearest others that it is not joined to.
 
+    If the network is in pieces, the shortest links between these islands are offered too: so
+    many that ``k = 1`` has the same optimum as with every pair.
+
     Parameters
     ----------
     graph
@@ -44,7 +48,8 @@ def nearby_links(
         A mapping from node to ``(x, y)``, a NumPy array with a row per node, or a data frame with
         the columns ``name``, ``x`` and ``y``. Names that are not in the graph are passed over.
     nearest
-        How many candidates each node chooses; others may choose it too. ``None`` is every pair.
+        How many candidates each node chooses, and each island that is out of its nodes' reach.
+        Others may choose it too. ``None`` is every pair.
     geographic
         Positions are ``(longitude, latitude)`` in degrees, as a frame's columns are then called,
         and distances are great-circle km on a sphere of radius 6,371 km.
@@ -83,16 +88,13 @@ def nearby_links(
     places = as_places(positions, network.labels, geographic, "positions")
     points, unit = _points(places)
     if nearest is None or nearest >= n - 1:
-        u, v = _absent_pairs(n, network.edges)
+        u, v, line = _measured(points, *_absent_pairs(n, network.edges))
     else:
-        u, v = _nearest_pairs(points, network.edges, int(nearest))
-    price = np.empty(len(u))
-    axes = np.ascontiguousarray(points.T)
+        u, v, line = _nearest_pairs(points, network.edges, int(nearest))
+    price = line  # in place, as there may be many
     for block in _blocks(len(u), _BLOCK):
-        tails, heads = u[block].astype(np.intp), v[block].astype(np.intp)
-        line = np.sqrt(sum((axis[tails] - axis[heads]) ** 2 for axis in axes))
         with np.errstate(over="ignore"):
-            length = 2 * np.arcsin(np.minimum(line / 2, 1)) if geographic else line
+            length = 2 * np.arcsin(np.minimum(line[block] / 2, 1)) if geographic else line[block]
             price[block] = charge + unit * length
     with np.errstate(over="ignore"):
         if price.sum() > MOST_IN_ALL:
@@ -153,6 +155,15 @@ def _points(places: Places) -> tuple[Floats, float]:
     return sphere, _EARTH_RADIUS_KM
 
 
+def _measured(points: Floats, u: Int32s, v: Int32s) -> Edges:
+    """The pairs, with the straight distance between their ends in place of a capacity."""
+    line, axes = np.empty(len(u)), np.ascontiguousarray(points.T)
+    for block in _blocks(len(u), _BLOCK):
+        tails, heads = u[block].astype(np.intp), v[block].astype(np.intp)
+        line[block] = np.sqrt(sum((axis[tails] - axis[heads]) ** 2 for axis in axes))
+    return Edges(u, v, line)
+
+
 def _absent_pairs(n: int, edges: Edges) -> tuple[Int32s, Int32s]:
     absent = ~np.tri(n, dtype=bool)
     absent[edges.u, edges.v] = absent[edges.v, edges.u] = False
@@ -160,7 +171,7 @@ def _absent_pairs(n: int, edges: Edges) -> tuple[Int32s, Int32s]:
     return u.astype(np.int32), v.astype(np.int32)
 
 
-def _nearest_pairs(points: Floats, edges: Edges, nearest: int) -> tuple[Int32s, Int32s]:
+def _nearest_pairs(points: Floats, edges: Edges, nearest: int) -> Edges:
     n = len(points)
     tree = require("scipy.spatial", "nearby_links").cKDTree(points, balanced_tree=False)
     neighbours = Neighbours(n, edges.u, edges.v, nearest)
@@ -169,9 +180,13 @@ def _nearest_pairs(points: Floats, edges: Edges, nearest: int) -> tuple[Int32s, 
     spare = neighbours.degrees()[tree.indices] + 1
     step = 2 ** np.maximum(np.frexp(spare)[1] - 2, 0)
     asked = np.minimum(nearest + -(-spare // step) * step, n)
+    reach = np.empty(n)  # a node is offered every absent pair that is closer than this
     for count in np.unique(asked).tolist():
         group = tree.indices[asked == count].astype(np.int64)
         for block in _blocks(len(group), _BLOCK // count + 1):
-            found = tree.query(points[group[block]], count)[1]
+            distance, found = tree.query(points[group[block]], count)
+            reach[group[block]] = distance[:, nearest]
             neighbours.choose(group[block], found.astype(np.int64, copy=False))
-    return neighbours.pairs()
+    near = _measured(points, *neighbours.pairs())
+    further = links_between_islands(tree, edges, near, reach, nearest)
+    return near.plus(further) if len(further.u) else near

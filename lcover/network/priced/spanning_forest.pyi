@@ -1,5 +1,6 @@
 from ..._base.types import Array, Floats, Int32s
 
+def components(n: int, u: Int32s, v: Int32s) -> Int32s: ...
 def cheapest_forest(
     n: int, old_u: Int32s, old_v: Int32s, u: Int32s, v: Int32s, price: Floats
 ) -> tuple[Array, int]: ...
