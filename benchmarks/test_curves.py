@@ -40,7 +40,7 @@ def rising_chain(n, home=None):
 
 
 def falling_prices(n, spread=0.0):
-    """Thousands of elements are in the running at every set."""
+    """Thousands of elements could still win at every set."""
     scale, exponent = 1 + spread * np.random.default_rng(0).uniform(-1, 1, (2, n))
     return *rising_chain(n), Power(10 * scale, 0.7 * exponent, 100, np.arange(n, 0, -1) / 1000)
 
@@ -63,7 +63,7 @@ def verifier(problem):
     return run
 
 
-CLOSE_RACES = {
+CLOSE_CURVES = {
     "`Power`, a chain with falling prices": lambda n: solver(falling_prices(n)),
     "the same, scales and exponents within 3%": lambda n: solver(falling_prices(n, 0.03)),
     "`verify`, equal `Power` suppliers": lambda n: verifier(equal_suppliers(n)),
@@ -71,9 +71,9 @@ CLOSE_RACES = {
 }
 
 
-@pytest.mark.parametrize("case", CLOSE_RACES)
-def test_close_races(case, beside, report):
-    large, small = beside(CLOSE_RACES[case](MILLION), CLOSE_RACES[case](MILLION // 10), rounds=2)
+@pytest.mark.parametrize("case", CLOSE_CURVES)
+def test_close_curves(case, beside, report):
+    large, small = beside(CLOSE_CURVES[case](MILLION), CLOSE_CURVES[case](MILLION // 10), rounds=2)
     note = f"{small:.2f} s, then {large:.2f} s"
     report(f"{case}, 10^5 to 10^6", large / small, "times", at_most=15, note=note)
 

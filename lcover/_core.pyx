@@ -5,6 +5,9 @@ and paid(v, Y) the sum of the shares on that path below Y,
 
     share(Y) = min over v in Y of f_v(load(v, Y)) - paid(v, Y), or 0 if extra(Y) = 0.
 
+A set's extra is its demand beyond what its children need, and an element's home is its smallest
+set. The v that attains the minimum is Y's winner. Places and slots are defined in tree.pxd.
+
 Sakashita, Makino and Fujishige (2008): the table is their section 3.2, the envelope section 4.
 """
 

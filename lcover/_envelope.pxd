@@ -1,5 +1,7 @@
 # Lower envelopes of lines, asked for their least value at loads that only grow.
 #
+# A line stands for f_v(load) - paid. `charge` adds load and subtracts the least value from all.
+#
 # An envelope is O(log n) runs: arrays sorted by slope, each under half the size of the one
 # before it. A line takes part in O(log n) linear merges for each envelope that it enters.
 # The envelopes of all open subtrees share one stack, and only the top one is worked on; it is

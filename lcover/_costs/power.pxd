@@ -1,4 +1,11 @@
 # Two `Power` curves that take on the same further load: for how long does one stay above?
+#
+# If the upper power term rises at least k times as much as the lower one all along a span, then
+# after a further load t within it
+#
+#     upper - lower >= lag + (upper.unit - lower.unit) t + (k - 1) (the lower term's rise by t).
+#
+# That is a line plus a multiple of one concave term, so a chord or two tangents bound it below.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, pow, sqrt
@@ -30,7 +37,7 @@ cdef inline double stays_above(
 
     It is infinite if that holds for all of `reach`, the load from `now` to `end`, and otherwise
     aims at the first crossing. `cost` is the size of the terms that `lag` was worked out from:
-    without the benefit of their last bit, curves that tie would be compared at every step.
+    unless their last bit is forgiven, curves that tie would be compared at every step.
     """
     lag += DBL_EPSILON * cost
     cdef double safe = _safe_within(upper, lower, lag, reach, upper.end, lower.end), found

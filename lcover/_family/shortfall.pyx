@@ -1,4 +1,4 @@
-"""The loop behind `net_demand`."""
+"""The loop behind `net_demand`: max(demand(X) - stock(X), 0), with rounding residues removed."""
 
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t

@@ -51,13 +51,13 @@ cdef inline double _height(const Chord* chord) noexcept nogil:
     return chord.low.cost + chord.slope * (chord.load - chord.low.load)
 
 
-cdef inline double benefit(const Chord* chord) noexcept nogil:
+cdef inline double tie_margin(const Chord* chord) noexcept nogil:
     """A few last bits by which an inexact chord is raised, or every tie would be evaluated."""
     return 0 if chord.load == chord.low.load else 2e-15 * min(_height(chord), DBL_MAX)
 
 
 cdef inline double bound(const Chord* chord) noexcept nogil:
-    return _height(chord) + benefit(chord) - chord.paid
+    return _height(chord) + tie_margin(chord) - chord.paid
 
 
 cdef inline void shift(Pool* pool, int32_t root, double load, double paid) noexcept nogil:

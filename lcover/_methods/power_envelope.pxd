@@ -1,8 +1,12 @@
-# The least of many `Power` curves, asked for at loads that only grow.
+# The lower envelope of `Power` curves, asked for its least value at loads that only grow.
 #
-# After each step, every runner but the leader sleeps for as much load as it is sure to stay
-# behind that leader, or leaves if that is all the load to come. Sleepers cost nothing: the steps
-# that they miss are written in a journal, and applied when they wake.
+# It is a kinetic data structure with load for time. After each step only the lowest curve is
+# active. Every other is deferred with a certificate: a further load within which it cannot pass
+# under that curve. It is dropped if that covers all the load to come. A heap holds the events at
+# which certificates expire. A deferred curve costs nothing: the steps that it misses go into a
+# log, and are applied when it is reactivated.
+#
+# Invariant: the least of the active curves, and of those whose event is due, is the least of all.
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -10,16 +14,16 @@ from .._base.watch cimport Watch
 from .._costs.power cimport Arc
 
 
-cdef struct Runner:
+cdef struct Candidate:
     Arc arc
-    double rest    # its cost less its power term, less the shares that it has seen paid
-    int64_t since  # asleep: the first step of the journal that it has missed
+    double rest    # its cost less its power term, less the shares paid on its path
+    int64_t since  # if deferred, the first step of the log that it has missed
     int64_t slot
 
 
-cdef struct Alarm:
-    double clock   # when to wake
-    int64_t bed    # an index into `beds`
+cdef struct Event:
+    double clock   # at which the certificate expires
+    int64_t cell   # an index into `deferred`
 
 
 cdef struct Step:  # one or more steps in a row. Load and paid come first, then the lift
@@ -28,24 +32,37 @@ cdef struct Step:  # one or more steps in a row. Load and paid come first, then 
     int64_t next   # the step after the last of them
 
 
-cdef struct Race:
-    Runner* awake
-    Runner* beds
-    Alarm* alarms  # a heap, soonest first. Those past `n_asleep` name the vacant beds
-    Step* journal
-    int64_t n_awake, n_asleep, n_steps
-    int64_t most_awake, most_asleep, most_steps  # the room in each array
-    double clock   # the load since the journal began, rounded up
-    double rate    # a runner that stands at 0 rises no faster than this
+cdef struct PowerEnvelope:
+    Candidate* active
+    Candidate* deferred
+    Event* events  # a heap, soonest first. Those past `n_deferred` name the vacant cells
+    Step* log
+    int64_t n_active, n_deferred, n_steps
+    int64_t most_active, most_deferred, most_steps  # the room in each array
+    double clock   # the load since the log began, rounded up
+    double rate    # some curve whose value is 0 rises no faster than this
 
 
-cdef void open_race(Race* race) noexcept nogil
-cdef void restart(Race* race) noexcept nogil
-cdef void close_race(Race* race) noexcept nogil
+cdef void open_envelope(PowerEnvelope* env) noexcept nogil
+cdef void restart(PowerEnvelope* env) noexcept nogil
+cdef void close_envelope(PowerEnvelope* env) noexcept nogil
 cdef int enter(
-    Race* race, double scale, double exponent, double fixed, double unit, int64_t slot, double reach
+    PowerEnvelope* env, double scale, double exponent, double fixed, double unit, int64_t slot,
+    double reach,
 ) except -1 nogil
 cdef double advance(
-    Race* race, double extra, double reach, int32_t* winner, Watch watch
+    PowerEnvelope* env, double extra, double reach, int32_t* winner, Watch watch
 ) except -1 nogil
-cdef int lift(Race* race, double amount) except -1 nogil
+cdef int lift(PowerEnvelope* env, double amount) except -1 nogil
+
+
+# The former names, until _lots/kernel.pyx has the new.
+ctypedef PowerEnvelope Race
+
+
+cdef inline void open_race(Race* race) noexcept nogil:
+    open_envelope(race)
+
+
+cdef inline void close_race(Race* race) noexcept nogil:
+    close_envelope(race)

@@ -11,7 +11,7 @@ from .._core import Cover, curve_table, line_table, merge_envelopes
 from .._costs.bound import BoundCost
 from . import reference
 from .lazy import lazy
-from .power_envelope import race_powers
+from .power_envelope import merge_power_envelopes
 from .problem import Method, Plan, Problem
 from .quick import quick_plan
 
@@ -61,7 +61,7 @@ def by_lazy(problem: Problem, cost: BoundCost, watch: Watch) -> ReadPlan:
     if cost.powers is None:
         lazy(problem.cover, cost.curve, watch)
     else:
-        race_powers(problem.cover, *cost.powers, watch)
+        merge_power_envelopes(problem.cover, *cost.powers, watch)
     return problem.cover.plan
 
 

@@ -21,7 +21,7 @@ from .._base.watch cimport Watch, tick
 import numpy as np
 
 cdef enum:
-    MOST_EFFORT = 100  # steps of one `Power` curve's climb, before it is put off as a close call
+    MOST_EFFORT = 100  # steps of one `Power` curve's climb, before it is left to `compare_all`
     EVALUATION = 12    # what an evaluation counts for in those
 
 
@@ -46,7 +46,7 @@ cdef struct Walk:
     Point worst_point      # with the load and cost there
 
 
-cdef struct Record:   # of the close calls so far, the one that came closest at a stop
+cdef struct Record:   # of the curves compared so far, the one that came closest to the shares here
     Arc arc           # with a load of 0 if there is none yet
     double lead       # of its cost over the shares
     int32_t element
@@ -82,8 +82,8 @@ cdef class Audit:
     cdef Stop* stops
     cdef double stretch        # costs are multiplied by this, just over 1
     cdef double allowance      # what is left of the total excess allowed
-    cdef bint puts_off
-    cdef unsigned char[::1] close_call  # by element, if `puts_off`
+    cdef bint puts_off         # whether that may be done, as it may for `Power`
+    cdef unsigned char[::1] close_call  # by element: whether it is left to `compare_all`
 
     def __init__(self, const int32_t[::1] parent, const int32_t[::1] home, const double[::1] need):
         cdef int32_t n = parent.shape[0], i, s, count = 0

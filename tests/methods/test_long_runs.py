@@ -33,7 +33,7 @@ def native_root():
     return Separable(numba.cfunc("float64(int64, float64)")(lambda v, t: t**0.5))
 
 
-def close_race(n):
+def close_curves(n):
     return chain(n, Power(10, 0.7, 100, np.arange(n) / 1000))
 
 
@@ -53,7 +53,7 @@ LONG = {
     "python envelope": lambda: (chain(200_000, FixedCharge(1, 5)), {"backend": "python"}),
     "envelope": lambda: (chain(200_000, ManyTiers()), {}),
     "lazy": lambda: (quadratic_bound.instance(20_000)[:3], {}),
-    "lazy, Power": lambda: (close_race(10**6), {}),
+    "lazy, Power": lambda: (close_curves(10**6), {}),
     "lazy, a builtin": lambda: (chain(100_000, Separable(lambda v, t: time.sleep(0.001) or t)), {}),
     "lazy, native": lambda: (all_tied(native_root()), {}),
     "fitting lines": lambda: (chain(200_000, Oracle(np.sum, "fixed-charge")), {}),

@@ -42,8 +42,8 @@ def failing_late():
 RUNS = {
     "envelope": lambda: solve(*crowd(FixedCharge(1 / TOUCH, TOUCH))),
     "envelope, infeasible": lambda: solve(*crowd(FixedCharge(1 / TOUCH, TOUCH), 1)),
-    "race": lambda: solve(*crowd(Power(1, 0.5, TOUCH, 1 / TOUCH))),
-    "race, infeasible": lambda: solve(*crowd(Power(1, 0.5, TOUCH, 1 / TOUCH), 1)),
+    "close powers": lambda: solve(*crowd(Power(1, 0.5, TOUCH, 1 / TOUCH))),
+    "close powers, infeasible": lambda: solve(*crowd(Power(1, 0.5, TOUCH, 1 / TOUCH), 1)),
     "table, raising": lambda: solve(*crowd(failing_late()), method="table"),
     "lazy, raising": lambda: solve(*crowd(failing_late())),
     "verify": lambda: verify(*crowd(Separable(lambda v, t: v + t)), np.full(N, 1.0)),

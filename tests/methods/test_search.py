@@ -76,7 +76,7 @@ def test_instance_one_gives_up_any_hidden_candidate():
         assert (n // 2) * (n // 2 + 1) <= lazy.oracle_calls <= 2 * table.oracle_calls
 
 
-def test_instance_one_past_the_chords_that_stay_awake():
+def test_instance_one_past_the_chords_that_are_listed():
     *problem, optimum = quadratic_bound.instance(200, (71, 53))
     solution = solve(*problem)
     assert (solution.cost, solution.x[71]) == (pytest.approx(optimum, rel=1e-13), 53)

@@ -1,4 +1,4 @@
-"""`Power` curves in close races, where most sleep and wake many times."""
+"""`Power` curves that stay close, so that most are deferred and reactivated many times."""
 
 import math
 from dataclasses import replace
