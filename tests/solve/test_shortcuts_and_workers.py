@@ -10,9 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lcover import Family, FixedCharge, LcoverError, PiecewiseLinear, Power, lot_size, solve
+from lcover._base.watch import Watch
+from lcover._core import Cover, merge_envelopes
+from lcover._costs.described import bind
 from lcover._family.family import nesting_of
 from lcover._lots.kernel import plan_one
 from lcover._methods import problem
+from lcover._methods.power_envelope import merge_power_envelopes
 from lcover._solve.direct import solve_fixed_charges
 
 ODD = [-1, -0.0, math.nan, math.inf, 1e308, 10**400, "2", None, True]
@@ -81,8 +85,7 @@ def forest(seed, n=3000):
 
 @pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize("kind", ["fixed", "tangents", "tiers", "power", "closed", "overflow"])
-def test_the_result_does_not_depend_on_the_workers(seed, kind, monkeypatch):
-    monkeypatch.setattr(problem, "THREADS_FROM", 0)
+def test_the_result_does_not_depend_on_the_workers(seed, kind):
     family, demand, rng = forest(seed)
     size = rng.uniform(1, 50, family.n_elements)
     cost = {
@@ -95,11 +98,34 @@ def test_the_result_does_not_depend_on_the_workers(seed, kind, monkeypatch):
     }.get(kind, FixedCharge(1 / size, size))
     if kind == "overflow":
         demand[rng.integers(0, len(demand), 300)] = 1e308
-    assert len(nesting_of(family).branches) > 1
+    nesting = nesting_of(family)
+    bound = bind(cost, nesting)
+    assert len(nesting.branches) > 1
 
     def call(workers):
-        method = "lazy" if kind == "power" else "envelope"
-        return outcome(lambda: solve(family, demand, cost, method=method, workers=workers), *SOLVED)
+        """The kernels, as `solve` runs them on a family large enough for threads."""
+        try:
+            cover = Cover(nesting.tree, demand, nesting.branches, workers)
+        except OverflowError as overflow:
+            return overflow.args
+        if kind == "power":
+            merge_power_envelopes(cover, *bound.powers, Watch())
+        else:
+            merge_envelopes(cover, *bound.lines, Watch())
+        if cover.stuck:
+            return cover.done
+        return [array.tobytes() for array in (*cover.plan(), cover.share_array)]
+
+    assert call(1) == call(2) == call(5)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_large_solve_does_not_depend_on_the_workers(seed):
+    family, demand, rng = forest(seed, n=problem.THREADS_FROM)
+    cost = FixedCharge(*rng.uniform(1, 9, (2, family.n_elements)))
+
+    def call(workers):
+        return outcome(lambda: solve(family, demand, cost, workers=workers), *SOLVED)
 
     assert call(1) == call(2) == call(5)
 
