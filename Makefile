@@ -32,7 +32,7 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/lint-imports
 
 docs: $(VENV)/has-docs compile
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
 
 bench-python: $(VENV)/has-plot compile
 	$(BIN)/python benchmarks/against_python.py
@@ -69,8 +69,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# Cython's headers are backdated, or each new environment would make every kernel look stale.
 $(VENV)/has-tools: | $(BIN)/python
 	$(PIP) 'setuptools>=77' 'Cython>=3.3' 'pip>=24'
+	find $(VENV) -path '*/Cython/*.pxd' -exec touch -t 200001010000 {} +
 	touch $@
 
 # An editable install would compile everything again for each extra, so the extra's
