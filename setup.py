@@ -6,6 +6,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SANITIZE = os.environ.get("LCOVER_SANITIZE") == "1"
 
@@ -34,7 +35,16 @@ extensions = [
 SHARED = "lcover._cyutility"
 extensions.append(Extension(SHARED, [], extra_compile_args=compile_args, extra_link_args=link_args))
 
+
+class BuildExtensions(build_ext):
+    def run(self):
+        super().run()
+        if self.inplace and not self.editable_mode:
+            self.run_command("egg_info")  # whose entry points show NetworkX the backend
+
+
 setup(
+    cmdclass={"build_ext": BuildExtensions},
     ext_modules=cythonize(
         extensions,
         build_dir="build/sanitize-c" if SANITIZE else "build/c",

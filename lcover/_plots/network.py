@@ -113,7 +113,7 @@ class _Sketch:
 
         if len(added.u) == 0:
             return
-        beside_old = np.isin(added.pairs(), self.old.pairs())
+        beside_old = added.beside(self.old)
         bend = np.where(beside_old | (not self.placed), 0.4, 0.1)
         # Many long edges would hide the network, and one another.
         length = np.hypot(*(self.xy[added.u] - self.xy[added.v]).T).sum()

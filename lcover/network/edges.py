@@ -28,6 +28,10 @@ class Edges(NamedTuple):
         pairs |= np.maximum(self.u, self.v)
         return pairs
 
+    def beside(self, other: "Edges") -> Array:
+        """Per edge, whether one of ``other`` joins the same pair."""
+        return holds(np.sort(other.pairs()), self.pairs())
+
     def select(self, which: Array) -> "Edges":
         return Edges(self.u[which], self.v[which], self.capacity[which])
 
@@ -53,6 +57,11 @@ class Edges(NamedTuple):
     def plus(self, other: "Edges") -> "Edges":
         u, v = np.append(self.u, other.u), np.append(self.v, other.v)
         return Edges(u, v, np.append(self.capacity, other.capacity))
+
+
+def holds(ordered: Int64s, pairs: "Int64s | int") -> Array:
+    found: Array = ordered.searchsorted(pairs, "right") > ordered.searchsorted(pairs)
+    return found
 
 
 NO_EDGES = Edges(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.types import Array, Floats, Int32s, Int64s
 from .budgets import middle, overlaps
-from .edges import Edges
+from .edges import Edges, holds
 
 _TRIES_PER_EDGE = 24
 _HOPELESS_EDGES = 16  # after this many edges have found no other place, the rest stay too
@@ -93,7 +93,7 @@ class Spreader:
         pairs = edges.pairs()
         order = np.argsort(pairs, kind="stable")
         pairs = pairs[order]
-        crowded = _holds(joined, pairs)
+        crowded = holds(joined, pairs)
         crowded[1:] |= pairs[1:] == pairs[:-1]
         self.crowded = order[crowded]
         self.used = joined, pairs
@@ -147,7 +147,7 @@ class Spreader:
     def _free(self, a: int, b: int) -> bool:
         pair = _pair(a, b)
         return not (
-            a == b or pair in self.newly_used or any(_holds(used, pair) for used in self.used)
+            a == b or pair in self.newly_used or any(holds(used, pair) for used in self.used)
         )
 
     def _place(self, edge: int, a: int, b: int) -> None:
@@ -157,8 +157,3 @@ class Spreader:
 
 def _pair(a: int, b: int) -> int:
     return int(min(a, b)) << 32 | int(max(a, b))
-
-
-def _holds(ordered: Int64s, pairs: "Int64s | int") -> Array:
-    found: Array = ordered.searchsorted(pairs, "right") > ordered.searchsorted(pairs)
-    return found

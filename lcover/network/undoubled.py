@@ -41,7 +41,8 @@ def fewest_undoubled_links(network: Wiring, k: float, gap: float, watch: Watch) 
 
 
 def _doubled(network: Wiring, added: Edges) -> Array:
-    return np.isin(added.pairs(), network.edges.pairs()) | (added.capacity > 1)
+    doubled: Array = added.beside(network.edges) | (added.capacity > 1)
+    return doubled
 
 
 def _require_room(network: Wiring, k: float) -> None:
@@ -57,7 +58,7 @@ def _paired_again(network: Wiring, k: float, added: Edges) -> Edges | None:
     """As many links as ``added`` has in all, with none doubled, if a few tries find them."""
     n, rng = network.n_nodes, np.random.default_rng(0)
     for n_repaired in _REPAIRED:
-        absent = np.flatnonzero(~np.isin(added.pairs(), network.edges.pairs()))
+        absent = np.flatnonzero(~added.beside(network.edges))
         kept = added.select(rng.permutation(absent)[n_repaired:]).counted()
         # Ties are broken by position, so a new numbering moves the ends to other nodes.
         order = rng.permutation(n)

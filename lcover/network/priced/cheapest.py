@@ -24,7 +24,7 @@ def cheapest_links(
     u, v, capacity = candidates.links
     usable = (u != v) & (capacity > 0) & (candidates.price < math.inf)
     if not parallel:
-        usable &= ~np.isin(candidates.links.pairs(), network.edges.pairs())
+        usable &= ~candidates.links.beside(network.edges)
         usable[usable] = _undominated(candidates.select(usable), k)
     offered = candidates if usable.all() else candidates.select(usable)
     plan, bound = choose_links(network, k, *offered[:2], gap, watch, one_per_pair=not parallel)

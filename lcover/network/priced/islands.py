@@ -39,7 +39,7 @@ def links_between_islands(tree: Any, old: Edges, near: Edges, reach: Floats, cou
         taken = (length == shortest[u]) | (length == shortest[v])
         island = components(len(size), u[taken], v[taken])[island]
     found = found.select(np.unique(found.pairs(), return_index=True)[1])
-    return found.select(~np.isin(found.pairs(), near.pairs())) if len(found.u) else found
+    return found.select(~found.beside(near)) if len(found.u) else found
 
 
 def _shortest(links: Edges, n: int) -> Floats:

@@ -34,6 +34,8 @@ class Rows(NamedTuple):
     def plus(self, other: "Rows") -> "Rows":
         from scipy.sparse import csr_array, vstack
 
+        if not len(self.need):
+            return other
         stacked = csr_array(vstack([self.matrix, other.matrix], "csr"))  # a matrix in SciPy 1.11
         return Rows(stacked, np.append(self.need, other.need))
 
@@ -46,7 +48,8 @@ class Rows(NamedTuple):
         broken = np.flatnonzero(self.slack(share) < -WHOLE)
         # Two different rows that shared a fingerprint would only put one off to a later turn.
         fingerprints = self.matrix @ np.random.default_rng(0).random(len(share)) + self.need
-        return self.select(broken[np.sort(np.unique(fingerprints[broken], return_index=True)[1])])
+        kept = broken[np.sort(np.unique(fingerprints[broken], return_index=True)[1])]
+        return self if len(kept) == len(self.need) else self.select(kept)
 
 
 def cut_rows(requirement: Requirement, cuts: Cuts, share: Array) -> Rows:
