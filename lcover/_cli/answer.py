@@ -25,6 +25,7 @@ class Answer:
     details: Callable[[], dict[str, Any]]  # the command's own keys for --json
     plan: Callable[[], Columns]
     plot: Callable[[], Any]  # gives the axes
+    geojson: Callable[[], dict[str, Any]] = dict  # for a network with geographic positions
     # Further tables by name: sheets of a workbook, and each a file if a flag of its name asks.
     tables: Mapping[str, Callable[[], Columns]] = field(default_factory=dict)
     # In place of one sheet, those of such a table in a workbook of its own.

@@ -120,6 +120,10 @@ def build_parser() -> argparse.ArgumentParser:
     augment.add_argument(
         "--fractional", action="store_true", help="allow capacities and K that are not whole"
     )
+    augment.add_argument("--no-parallel", action="store_true", help="add no link beside another")
+    augment.add_argument(
+        "--feeds", action="append", metavar="A,B", help="each node draws K from these together"
+    )
     add_side(augment, "candidates", "the links on offer: u,v,price and perhaps capacity")
     augment.add_argument(
         "--nearest",
@@ -181,5 +185,6 @@ def _add_network(parser: argparse.ArgumentParser, meaning: str) -> None:
     add = parser.add_argument
     add("-k", type=amount, required=True, help=meaning)
     add("--merge-reverse", action="store_true", help="a link listed in both directions is one")
+    add("--unit-capacity", action="store_true", help="every link counts 1, whatever its capacity")
     add_side(parser, "costs", "a file that prices every node")
-    add_side(parser, "positions", "name with x,y or longitude,latitude; --plot draws on them")
+    add_side(parser, "positions", "name with x,y or longitude,latitude; for --plot and .geojson")

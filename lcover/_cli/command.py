@@ -2,6 +2,7 @@
 
 import errno
 import io
+import json
 import os
 import sys
 import warnings
@@ -19,6 +20,7 @@ from .answer import Answer
 from .arguments import SIDES
 from .errors import Exit, WriteError
 from .lots_arguments import OUTPUTS
+from .options import is_geojson, side_of
 from .picture import check_picture, draw
 from .staging import STOP_SIGNALS, Staging, check_target, handling, same_file
 
@@ -75,7 +77,7 @@ def _check_flags(options: Namespace) -> None:
     given |= {name.removesuffix("_sheet") for name in given}
     needs = {"plot_item": "plot", "nearest": "positions"}
     clashes = [("candidates", other) for other in ("costs", "fractional", "nearest")]
-    clashes += [("nearest", "costs")]
+    clashes += [("nearest", "costs"), ("no_parallel", "costs"), ("no_parallel", "fractional")]
     if options.command == "augment" and "costs" not in given:
         clashes += [("positions", "fractional")]
     for name, other in needs.items():
@@ -83,7 +85,7 @@ def _check_flags(options: Namespace) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs --{other}")
     for name, other in clashes:
         if given >= {name, other}:
-            raise InputError(f"--{name} and --{other} cannot be used together")
+            raise InputError(f"--{name.replace('_', '-')} and --{other} cannot be used together")
     printed = [f"{flag} -" for flag, path in _tables_asked_for(options).items() if path == "-"]
     if len(printed := printed + ["--json"] * options.json) > 1:
         raise InputError(f"{printed[0]} and {printed[1]} would both write to standard output")
@@ -97,6 +99,8 @@ def _check_paths(options: Namespace) -> None:
     for flag, path in tables.items():
         if path.lower().endswith(NOT_WRITTEN):
             raise InputError(f"{flag} {path}: the plan is written as CSV, or as an .xlsx workbook")
+        if is_geojson(path) and not side_of(options, "positions"):
+            raise InputError(f"{flag} {path}: GeoJSON is for sources or augment, with --positions")
         if _is_workbook(path):
             require_openpyxl(f"{flag} {path}")
     if options.plot is not None:
@@ -144,7 +148,9 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading, settling: str
                 write_csv(first(), piped, for_spreadsheet=False)
                 continue
             with staging.open(path) as file:
-                if _is_workbook(path) and flag[2:] in answer.sheets:
+                if is_geojson(path):
+                    file.write(json.dumps(answer.geojson(), ensure_ascii=False).encode())
+                elif _is_workbook(path) and flag[2:] in answer.sheets:
                     write_workbook(answer.sheets[flag[2:]](), file, path)
                 elif _is_workbook(path):
                     write_workbook({title: make() for title, make in tables.items()}, file, path)

@@ -17,7 +17,7 @@ from .._tables.networks.nodes import Positions, read_candidates, read_node_terms
 from .._tables.writing import Columns
 from .answer import Answer, largest_rows, records
 from .arguments import NEAREST, SIDES, SUPPLY_LIMITS
-from .options import side_of, stopping
+from .options import is_geojson, side_of, stopping
 
 
 def solve(options: Namespace, reading: Reading) -> Answer:
@@ -71,6 +71,7 @@ def sources(options: Namespace, reading: Reading) -> Answer:
         details=lambda: _supply(plan),
         plan=lambda: plan,
         plot=lambda: solution.plot(**_map(links, positions)),
+        geojson=lambda: solution.to_geojson(_map(links, positions)["pos"]),
     )
 
 
@@ -86,6 +87,7 @@ def augment(options: Namespace, reading: Reading) -> Answer:
         cause = f"-k {options.k} is not whole; pass {whole} to add fractions of links"
         reading.refuse(InputError(cause, whole))
     links, positions = _read_links(options, reading, nearby)
+    feeds = links.named(options.feeds, "--feeds") if options.feeds else None
     how: dict[str, Any]
     if offers is not None:
         how = {"candidates": read_candidates(offers, links)}
@@ -99,8 +101,8 @@ def augment(options: Namespace, reading: Reading) -> Answer:
             )
         }
         remark = (
-            f"Chosen from the links to each node's {nearest:,} nearest, priced by their length"
-            f"{' in km' * positions.geographic}; --nearest widens the choice"
+            f"Chosen from the links to each node's {nearest:,} nearest and between islands, priced"
+            f" by their length{' in km' * positions.geographic}; --nearest widens the choice"
         )
     else:
         if not options.fractional:
@@ -110,7 +112,9 @@ def augment(options: Namespace, reading: Reading) -> Answer:
         way = "--positions FILE" if costs is None else "--positions FILE in place of --costs"
         remark = f"Distance was not considered: pass {way}, or priced links with --candidates FILE"
     reading.finish()
+    how |= {"parallel": not options.no_parallel, "feeds": feeds}
     added = lcover.augment(links.network, options.k, **how, **stopping(options))
+    aim = "every node to draw {} from the feeds" if feeds else "every cut to carry {}"
     plan = plans.of_links(added)
     count = len(plan["u"])
     return Answer(
@@ -118,8 +122,7 @@ def augment(options: Namespace, reading: Reading) -> Answer:
         added.status,
         added.lower_bound,
         remarks=[
-            f"{counted(count, 'new link')} for every cut to carry {show(options.k)},"
-            f" {_among(links)}",
+            f"{counted(count, 'new link')} for {aim.format(show(options.k))}, {_among(links)}",
             remark,
         ],
         preview=largest_rows(plan, "price" if priced else "capacity"),
@@ -127,6 +130,7 @@ def augment(options: Namespace, reading: Reading) -> Answer:
         details=lambda: {"edges": records(plan)},
         plan=lambda: plan,
         plot=lambda: added.plot(**_map(links, positions)),
+        geojson=lambda: added.to_geojson(_map(links, positions)["pos"]),
     )
 
 
@@ -134,10 +138,13 @@ def _read_links(
     options: Namespace, reading: Reading, by_distance: bool = False
 ) -> tuple[LinkTable, Positions | None]:
     alone = not any(side_of(options, part) for part in SIDES)
-    links = load_links(options.file, reading, options.merge_reverse, alone)
+    links = load_links(options.file, reading, options.merge_reverse, alone, options.unit_capacity)
     if side := side_of(options, "positions"):
         with reading.carrying_on():
-            return links, read_positions(side, links, by_distance)
+            positions = read_positions(side, links, by_distance)
+            if is_geojson(options.output) and not positions.geographic:
+                raise InputError(f"-o {options.output}: GeoJSON needs longitude and latitude")
+            return links, positions
     return links, None
 
 

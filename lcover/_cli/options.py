@@ -11,6 +11,10 @@ def side_of(options: Namespace, part: str) -> Side | None:
     return Side.of(getattr(options, part, None), getattr(options, f"{part}_sheet", None))
 
 
+def is_geojson(path: str | None) -> bool:
+    return (path or "").lower().endswith(".geojson")
+
+
 def stopping(options: Namespace) -> dict[str, Any]:
     given = {name: getattr(options, name) for name in ("time_limit", "gap")}
     return {

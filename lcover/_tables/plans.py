@@ -1,26 +1,30 @@
 """Results as columns, a row for each thing that the input named."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-import lcover
-
 from .._base.types import Floats
+from .._solve.solution import Solution
 from .cells.grid import Names
 from .forecasts.forecast import Forecast
 from .hierarchies.hierarchy import HierarchyTable
 from .writing import Columns
 
+if TYPE_CHECKING:
+    from .._lots.plan import LotPlan
+    from ..network import Augmentation, Sources
 
-def of_suppliers(solution: "lcover.Solution", names: Names) -> Columns:
+
+def of_suppliers(solution: Solution, names: Names) -> Columns:
     """The elements in use, whose ``names`` are in the family's order."""
     used = np.flatnonzero(solution.x)
     paid = solution._element_costs()[used]
     return {"name": names.take(used), "supply": solution.x[used], "cost": paid}
 
 
-def of_hierarchy(solution: "lcover.Solution", read: HierarchyTable) -> Columns:
+def of_hierarchy(solution: Solution, read: HierarchyTable) -> Columns:
     """Every row of the file in its order, and then any sets that had no row."""
     supply, paid, share, marginal, total = np.zeros((5, len(read.sets.rows)))
     supply[read.suppliers], paid[read.suppliers] = solution.x, solution._element_costs()
@@ -31,13 +35,13 @@ def of_hierarchy(solution: "lcover.Solution", read: HierarchyTable) -> Columns:
     return own | {"share": share, "marginal": marginal, "total": total}
 
 
-def of_sources(solution: "lcover.Sources", nodes: Sequence[str]) -> Columns:
+def of_sources(solution: "Sources", nodes: Sequence[str]) -> Columns:
     used = sorted(np.flatnonzero(solution.x).tolist(), key=nodes.__getitem__)
     paid = solution._element_costs()[used]
     return {"name": [nodes[node] for node in used], "supply": solution.x[used], "cost": paid}
 
 
-def of_links(added: "lcover.Augmentation") -> Columns:
+def of_links(added: "Augmentation") -> Columns:
     ends = [sorted((str(u), str(v))) for u, v, _ in added.edges]
     order = sorted(range(len(ends)), key=ends.__getitem__)
     columns: Columns = {
@@ -50,7 +54,7 @@ def of_links(added: "lcover.Augmentation") -> Columns:
     return columns
 
 
-def of_lots(plan: "lcover.LotPlan", forecast: Forecast, planned: list[int]) -> Columns:
+def of_lots(plan: "LotPlan", forecast: Forecast, planned: list[int]) -> Columns:
     """The items at the positions ``planned``, in every period."""
     item, period = np.indices((len(planned), len(forecast.periods)), np.int32).reshape(2, -1)
     amounts: dict[str, Floats] = {

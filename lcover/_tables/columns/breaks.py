@@ -29,19 +29,22 @@ def _layout(owner: str, dated: bool) -> Layout:
     return Layout(
         roles={
             owner: naming(
-                likely=f"name item {ITEMS} supplier node site id", several=owner == "item"
+                likely=f"name item {ITEMS} artikel supplier node site id", several=owner == "item"
             ),
             "min_quantity": Role(
                 likely="min_qty minimum_quantity from_quantity from_qty qty_from quantity_from"
-                " quantity qty break min from",
+                " quantity qty break min from ab_menge staffelmenge",
                 fillers=QUANTITY,
             ),
             "max_quantity": Role(
-                likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to to",
+                likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to"
+                " max to bis_menge",
                 fillers=QUANTITY,
                 dashed=True,
             ),
-            "price": Role(likely="unit_price unit_cost cost", signs="price|costs?|charge|fee"),
+            "price": Role(
+                likely="unit_price unit_cost cost preis", signs="price|costs?|charge|fee"
+            ),
             "total_price": Role(likely="total_cost extended_price", fillers=MEASURES),
             "price_per": PRICE_PER,
             **(VALIDITY if dated else {}),

@@ -9,13 +9,14 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..._base.periods import readings
-from ..._base.text import counted, show
+from ..._base.text import show
 from ..cells.errors import Flag, InputError, listed
 from . import headings, measures, states
 from .naming import items_of
-from .table import SAMPLE, Table, starts_as_number
+from .table import NUMBER, SAMPLE, Table, starts_as_number
 
 MANY = 12  # columns, past which they are told of together
+REST = Flag("--ignore-rest")
 AMOUNT = re.compile(r"(\W*|[A-Z]{3} )\d[\d\W]*+([eE][-+]?\d+|[^\W\d]{1,8}(/\w+)?\d?\W?)?|inf")
 DATES = {"dmy", "mdy", "ymd", "month", "week", "quarter"}  # among the readings of a period
 IDENTIFIER = r"(\w+ number|id|code|no|nr|key|ean|gtin|upc|index)$|^(unnamed 0|row|line)$"
@@ -44,30 +45,30 @@ def set_aside(
                 doubtful.append(column)
         except InputError as error:
             refusals[column] = error
-    if len(refusals) + len(doubtful) < len(columns):
+    if len(doubtful) < len(columns := [column for column in columns if column not in refusals]):
         table.note(f"ignored columns: {listed([table.heading(c) for c in columns], 20)}")
     if doubtful:
         _doubt(table, doubtful)
     table.waived.update(refusals)  # Once refused, they are in no later check.
-    for refusal in list(refusals.values())[:MANY]:
+    if len(alike := [c for c in refusals if table.ignoring(c) in refusals[c].flags]) > MANY:
+        names = listed([table.heading(column) for column in alike], 5 * MANY)
+        cause = f"{len(alike):,} columns imply costs, limits or rules that are not read: {names}"
+        ways = "read one with --column ROLE=HEADING, and leave out the others with --ignore-rest"
+        refusals |= dict.fromkeys(alike, table.error(-1, alike[0], f"{cause}; {ways}", REST))
+    for refusal in refusals.values():
         table.reading.refuse(refusal)
-    if more := list(refusals)[MANY:]:
-        names = listed([table.heading(column) for column in more], 2 * MANY)
-        flags = [flag for c in more for flag in refusals[c].flags if flag.name != "--ignore"]
-        cause = f"{counted(len(more), 'more column')} cannot be left out unasked: {names}"
-        table.refuse(-1, more[0], cause, *flags, Flag("--ignore-rest"))
 
 
 def _doubt(table: Table, columns: list[int]) -> None:
     names = [table.heading(column) for column in columns]
     which = show(names[0]) if len(names) == 1 else "HEADING"
-    limits = any(headings.holds(name, measures.SHARED_SIGNS, unit=True) for name in names)
+    limits = any(map(measures.is_shared, names))
     table.doubt(
         f"ignored columns: {listed(names, 20)}, whose numbers, dates or states could change the"
         f" answer; read one with --column ROLE={which}, keep some rows with --where"
         f" {which}=VALUE, or confirm with --ignore {which} or --ignore-rest"
         f"{measures.to_resources(table) * limits}",
-        *(map(table.ignoring, columns) if len(columns) <= MANY else [Flag("--ignore-rest")]),
+        *(map(table.ignoring, columns) if len(columns) <= MANY else [REST]),
     )
 
 
@@ -82,14 +83,19 @@ def _matters(table: Table, column: int, texts: list[str], barred: Collection[str
         return False
     if measures.names_measures(table, column):
         return measures.has_several_currencies(table, column)
-    if not (headings.holds(heading, IDENTIFIER) or (not heading and not column)):
-        first = texts[:50]
-        amounts = sum(
-            bool(AMOUNT.fullmatch(text) or DATES & readings(text).keys()) for text in first
-        )
-        if amounts >= len(first) / (1 if headings.holds(heading, PROSE) else 3):
-            return True
-    return few and _holds_states(table, column)
+    first = texts[:50]
+    counts_rows = not column and first in (
+        [str(at + n) for n in range(len(first))] for at in (0, 1)
+    )
+    if headings.holds(heading, IDENTIFIER) or (counts_rows and (len(first) > 2 or not heading)):
+        amounts = False
+    elif headings.holds(heading, PROSE):
+        amounts = all(map(NUMBER.fullmatch, first))
+    else:
+        amounts = 3 * sum(
+            bool(AMOUNT.fullmatch(t) or DATES & readings(t).keys()) for t in first
+        ) >= len(first)
+    return amounts or (few and _holds_states(table, column))
 
 
 def _holds_states(table: Table, column: int) -> bool:
@@ -121,7 +127,7 @@ def _check_heading(table: Table, column: int, numeric: bool, barred: Collection[
     named = [role for role in roles if layout.is_kind_of(heading, role)]
     if headings.RESCALED.search(heading):
         way = measures.rescaled(heading)
-    elif not named or measures.in_bulk(heading):
+    elif not named or measures.is_shared(heading):
         way = f"it is none that lcover reads{measures.to_resources(table)}"
     elif free := [str(table.choosing(role, column)) for role in named if role not in table]:
         way = f"only if it is just that, pass {' or '.join(free)}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.text import show
 from ..._base.types import Array, Int32s
+from ..cells.errors import listed
 from . import headings
 from .naming import items_of, varies_within
 
@@ -49,7 +50,6 @@ BULK = (*CURRENCIES, "value|amount|spend|wert", "pallets|paletten|palettes|truck
 # Narrower than `headings.TIME_UNITS`: a demand in hours or days is no rate.
 RATES = ("per year|yearly|annual", "per month|monthly", "per week|weekly", "per day|daily")
 SHARED = "warehouse|whole|total|shared|all|overall|combined"
-SHARED_SIGNS = "|".join([*BULK, SHARED])
 # What may stand in the brackets of a heading that is understood whole.
 KNOWN = "|".join(
     [*MAGNITUDES, *CURRENCIES, *PLAIN, headings.MEASURES, r"unit|pc|piece|s|us|net|20\d\d"]
@@ -69,9 +69,9 @@ def to_resources(table: "Table") -> str:
     return pointer * ("item" in table.layout.roles)
 
 
-def in_bulk(heading: str) -> set[str]:
-    """The measures that a heading names, of those that count money or space and not goods."""
-    return _named_in(heading, BULK)
+def is_shared(heading: str) -> bool:
+    """Whether a heading speaks of money, space or a whole, and not of one item's units."""
+    return bool(_named_in(heading, [*BULK, SHARED]))
 
 
 def check_headings(table: "Table") -> None:
@@ -99,15 +99,17 @@ def check_headings(table: "Table") -> None:
 def _counts_goods(table: "Table", role: str) -> bool:
     """Whether a limit is in the demand's own measure. If not, the user is told."""
     label, ignore = table.label(role), table.ignoring(role)
-    if not (bulk := in_bulk(label) - in_bulk(dict(table.reading.amounts).get("demand", ""))):
+    demand = dict(table.reading.amounts).get("demand", "")
+    if not (bulk := _named_in(label, BULK) - _named_in(demand, BULK)):
         return True
     cause = f"{show(label)} seems to be in another measure than the demand{to_resources(table)}"
     cause += f"; to solve without it, pass {ignore}, or if it is in the same, name it with --column"
+    in_money = not bulk.isdisjoint(CURRENCIES)
     # Demands too may wear a currency's format, or in a hierarchy be in pallets.
-    if in_bulk(table.heading(role)) and (to_resources(table) or bulk & set(CURRENCIES)):
+    if label == table.heading(role) and (to_resources(table) or in_money):
         table.refuse(-1, role, cause, *[ignore] * (role not in table.layout.required))
     else:
-        table.doubt(cause, table.choosing(role, role))
+        table.doubt(cause, ignore if in_money else table.choosing(role, role))
     return False
 
 
@@ -125,14 +127,11 @@ def _doubt_if_partly_understood(table: "Table", role: str) -> None:
     unknown = [word for word in rest.split() if word.removesuffix("s") not in shared]
     pooled = role in LIMITS and headings.holds(heading, SHARED, unit=True) and "item" in table
     if pooled and len(set(table.sample("item"))) > 1:
-        said = f"{show(heading)} is read as each item's own {role}{to_resources(table)}"
+        said = f"{show(heading)} is read as each item's own limit{to_resources(table)}"
+        table.doubt(f"{said}; pass {ignore}, or if it is each one's, name it with --column", ignore)
     elif unknown:
-        said = (
-            f"{show(label)} is read as {role}, though {show(' '.join(unknown))} is not understood"
-        )
-    else:
-        return
-    table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
+        said = f"{show(label)} is read as {role}, though {listed(unknown)} is not understood"
+        table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
 
 
 def _require_alike(

@@ -1,6 +1,7 @@
 """A network: every row is a link."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import TYPE_CHECKING, Any
@@ -14,9 +15,9 @@ from ..cells.errors import Flag, InputError
 from ..cells.grid import Names
 from ..columns.context import Reading, from_python
 from ..columns.header import read_table
-from ..columns.headings import MEASURES, Layout, Role, naming
+from ..columns.headings import MEASURES, Layout, Role, find, naming
 from ..columns.leftovers import set_aside
-from ..columns.naming import as_whole, note_lookalikes, ranked
+from ..columns.naming import as_whole, did_you_mean, note_lookalikes, ranked
 from ..columns.states import leave_out_unused
 from ..columns.table import SAMPLE, Table
 from ..columns.totals import drop_totals
@@ -118,24 +119,41 @@ class LinkTable:
         side, row = divmod(int(np.argmax(self.ends == node)), len(self.table))
         return self.table.error(row, "uv"[side], cause)
 
+    def named(self, lists: Sequence[str], flag: str) -> list[str]:
+        """The nodes in a flag's lists. A name may hold a comma itself."""
+        known = set(self.nodes)
+        names = [
+            n.strip() for each in lists for n in ([each] if each in known else each.split(","))
+        ]
+        for name in (name for name in names if name not in known):
+            hint = did_you_mean(name, self.nodes)
+            self.table.reading.refuse(f"{flag}: there is no node {show(name)}{hint}")
+        return names
+
     def require_whole(self) -> None:
         rule = "the capacity is not whole; pass --fractional to add fractions of links"
         self.table.check(self.capacity % 1 == 0, "capacity", rule, Flag("--fractional"))
 
 
-def load_links(source: Any, reading: Reading, merge_reverse: bool, alone: bool) -> LinkTable:
+def load_links(
+    source: Any, reading: Reading, merge_reverse: bool, alone: bool, unit_capacity: bool = False
+) -> LinkTable:
     from ...network.graph import network_of  # which the other readers need not load
 
     table = read_table(source, LINKS, reading, alone=alone)
     if table.grid.directed and not merge_reverse:
         cause = "says that it is directed, but lcover's links run both ways; only if these do too,"
         reading.refuse(InputError(f"{table.grid.name}: {cause} pass {MERGE}", MERGE))
+    if unit_capacity:
+        table.columns.pop("capacity", None)
+        table.waived |= {c for c in table.unread() if LINKS.suggested(table.headings[c])}
     columns = [table.position("u"), table.position("v")]
 
     def has_one_label(row: int, column: int) -> bool:
         return len({table.text(row, end) for end in columns} - {""}) == 1
 
     drop_totals(table, columns, table.numeric_columns(), has_one_label)
+    table.explained.update(find(table.headings, "key"))  # which numbers parallel links
     in_use = leave_out_unused(table)
     set_aside(table)
     nodes, ends = _number_nodes(table)
