@@ -61,6 +61,7 @@ dist: $(VENV)/has-lint
 
 compile: $(VENV)/has-tools
 	$(BIN)/python setup.py -q build_ext --inplace
+	$(BIN)/python -m compileall -q lcover
 
 clean:
 	rm -rf build dist lcover.egg-info

@@ -16,3 +16,6 @@ while pending:
             pending += project["optional-dependencies"][extra]
     else:
         print(requirement.replace(">=", "==") if "--lowest" in sys.argv else requirement)
+if "--lowest" in sys.argv:
+    # Their metadata does not say so, but later ones refuse NumPy 1, or warn under matplotlib 3.8.
+    print("pyarrow<22", "pyparsing<3.3", sep="\n")

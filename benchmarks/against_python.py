@@ -18,7 +18,7 @@ CASES = [
     ("table", FixedCharge, "chain", [40, 400, 4000]),
     ("table", Power, "chain", [40, 400, 4000]),
     ("envelope", FixedCharge, "chain", [100, 1000, 10_000, 100_000]),
-    ("envelope", FixedCharge, "random", [100, 1000, 10_000, 100_000, 1_000_000]),
+    ("envelope", FixedCharge, "random", [100, 1000, 10_000, 100_000]),
 ]
 SECONDS = 0.3  # for which a call is repeated
 
