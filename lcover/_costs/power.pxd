@@ -16,7 +16,7 @@ cdef struct Mark:  # the term scale * load**exponent, at one positive load
     double slope
 
 
-cdef struct Arc:   # what is left of a curve
+cdef struct Tail:   # what is left of a curve
     double scale, exponent, unit
     Mark now, end  # at its present load, and at the most that it can come to carry
 
@@ -25,13 +25,13 @@ cdef enum:
     MOST_TRIALS = 6  # shorter spans that are tried for a better answer
 
 
-cdef inline Mark mark(const Arc* arc, double load) noexcept nogil:
-    cdef double raised = pow(load, arc.exponent)
-    return Mark(load, arc.scale * raised, arc.scale * (arc.exponent * raised / load))
+cdef inline Mark mark(const Tail* tail, double load) noexcept nogil:
+    cdef double raised = pow(load, tail.exponent)
+    return Mark(load, tail.scale * raised, tail.scale * (tail.exponent * raised / load))
 
 
 cdef inline double stays_above(
-    const Arc* upper, const Arc* lower, double lag, double cost, double reach
+    const Tail* upper, const Tail* lower, double lag, double cost, double reach
 ) noexcept nogil:
     """A further load up to which `upper`, now `lag` above `lower`, is sure not to pass under it.
 
@@ -66,7 +66,7 @@ cdef inline double stays_above(
 
 
 cdef inline double _safe_within(
-    const Arc* upper, const Arc* lower, double lag, double span, Mark upper_end, Mark lower_end
+    const Tail* upper, const Tail* lower, double lag, double span, Mark upper_end, Mark lower_end
 ) noexcept nogil:
     """How much of `span` a line under the gap between the curves shows to be safe."""
     cdef double units = upper.unit - lower.unit, lower_rise = lower_end.power - lower.now.power
@@ -102,7 +102,7 @@ cdef inline double _safe_within(
     return safe
 
 
-cdef inline double _ratio_at(const Arc* upper, const Arc* lower, double turn) noexcept nogil:
+cdef inline double _ratio_at(const Tail* upper, const Tail* lower, double turn) noexcept nogil:
     """At most the ratio of the slopes at its lowest turn. Over 1 is all that usually matters."""
     # Giving the lower curve the upper one's exponent, Bernoulli's inequality needs no `pow`.
     cdef double growth = (1 + turn / upper.now.load) / (1 + turn / lower.now.load)

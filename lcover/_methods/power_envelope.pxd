@@ -11,11 +11,11 @@
 from libc.stdint cimport int32_t, int64_t
 
 from .._base.watch cimport Watch
-from .._costs.power cimport Arc
+from .._costs.power cimport Tail
 
 
 cdef struct Candidate:
-    Arc arc
+    Tail tail
     double rest    # its cost less its power term, less the shares paid on its path
     int64_t since  # if deferred, the first step of the log that it has missed
     int64_t slot

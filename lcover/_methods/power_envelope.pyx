@@ -99,10 +99,10 @@ cdef int enter(
     if fixed == INFINITY:
         return 0
     cdef Candidate* curve = next_active(env)
-    curve.arc.scale, curve.arc.exponent, curve.arc.unit = scale, exponent, unit
-    curve.arc.now.load, curve.rest, curve.slot = 0, fixed, slot
-    curve.arc.end = mark(&curve.arc, reach)
-    if not env.rate * reach <= fixed + unit * reach + curve.arc.end.power < INFINITY:
+    curve.tail.scale, curve.tail.exponent, curve.tail.unit = scale, exponent, unit
+    curve.tail.now.load, curve.rest, curve.slot = 0, fixed, slot
+    curve.tail.end = mark(&curve.tail, reach)
+    if not env.rate * reach <= fixed + unit * reach + curve.tail.end.power < INFINITY:
         env.n_active += 1
     return 0
 
@@ -121,9 +121,9 @@ cdef double advance(
     reactivate(env, watch)
     for i in range(env.n_active):
         curve = &env.active[i]
-        curve.rest += curve.arc.unit * extra
-        curve.arc.now = mark(&curve.arc, curve.arc.now.load + extra)
-        value = curve.rest + curve.arc.now.power
+        curve.rest += curve.tail.unit * extra
+        curve.tail.now = mark(&curve.tail, curve.tail.now.load + extra)
+        value = curve.rest + curve.tail.now.power
         if value < least or (value == least and curve.slot < env.active[best].slot):
             least, best = value, i
         tick(watch, 8)
@@ -134,17 +134,17 @@ cdef double advance(
     cdef Candidate* lowest = &env.active[best]
     log_step(env, extra, share, 0)
     if reach > 0:
-        cost = share + lowest.arc.now.power
+        cost = share + lowest.tail.now.power
         for i in range(env.n_active):
             curve = &env.active[i]
-            value = curve.rest + curve.arc.now.power
+            value = curve.rest + curve.tail.now.power
             if i != best and value < INFINITY:
-                span = stays_above(&curve.arc, &lowest.arc, value - least, cost, reach)
+                span = stays_above(&curve.tail, &lowest.tail, value - least, cost, reach)
                 if span < INFINITY:
                     curve.rest -= share
                     defer(env, curve, span)
                 tick(watch, 32)
-    winner[0], env.rate = lowest.slot, lowest.arc.unit + lowest.arc.now.slope
+    winner[0], env.rate = lowest.slot, lowest.tail.unit + lowest.tail.now.slope
     if best:
         env.active[0] = lowest[0]
     env.active[0].rest -= share
@@ -159,7 +159,7 @@ cdef int lift(PowerEnvelope* env, double amount) except -1 nogil:
         env.n_active -= 1
         defer(env, &env.active[env.n_active], 0)
     if env.n_active:
-        env.active[0].arc.unit += amount
+        env.active[0].tail.unit += amount
     env.rate += amount
     return log_step(env, 0, 0, amount)
 
@@ -216,9 +216,9 @@ cdef inline void catch_up(PowerEnvelope* env, Candidate* curve) noexcept nogil:
             step.load += later.load
             step.lift += later.lift
             step.next = later.next
-        curve.rest += curve.arc.unit * step.load - step.paid
-        curve.arc.now.load += step.load
-        curve.arc.unit += step.lift
+        curve.rest += curve.tail.unit * step.load - step.paid
+        curve.tail.now.load += step.load
+        curve.tail.unit += step.lift
         at = step.next
 
 

@@ -14,7 +14,7 @@ from libc.math cimport INFINITY, fabs, rint
 from libc.stdint cimport int32_t
 
 from .._costs.curve cimport Curve, Point
-from .._costs.power cimport Arc, mark, stays_above
+from .._costs.power cimport Tail, mark, stays_above
 from .._family.tree cimport Tree
 from .._base.watch cimport Watch, tick
 
@@ -47,7 +47,7 @@ cdef struct Walk:
 
 
 cdef struct Record:   # of the curves compared so far, the one that came closest to the shares here
-    Arc arc           # with a load of 0 if there is none yet
+    Tail tail           # with a load of 0 if there is none yet
     double lead       # of its cost over the shares
     int32_t element
 
@@ -288,19 +288,19 @@ cdef class Audit:
         cdef Py_ssize_t i
         cdef int32_t v
         cdef Walk walk
-        cdef Arc arc
+        cdef Tail tail
         with nogil:
             for i in range(elements.shape[0]):
                 v = walk.element = elements[i]
-                arc.scale, arc.exponent, arc.unit = scale[v], exponent[v], unit[v]
-                self.compare(&walk, &arc, fixed[v], <Record*>&memory[0], &excess[0])
+                tail.scale, tail.exponent, tail.unit = scale[v], exponent[v], unit[v]
+                self.compare(&walk, &tail, fixed[v], <Record*>&memory[0], &excess[0])
                 excess[v] = walk.excess
                 if self.spend(&walk, worst):
                     break
         return 0
 
     cdef int compare(
-        self, Walk* walk, Arc* arc, double fixed, Record* records, const double* excess
+        self, Walk* walk, Tail* tail, double fixed, Record* records, const double* excess
     ) except -1 nogil:
         """Follow one path, leaping wherever the curve stays above one that has been checked."""
         cdef int32_t s = self.stop_at[self.index(self.home[walk.element])]
@@ -308,7 +308,7 @@ cdef class Audit:
         cdef Record* record
         cdef double cost, lead, lag, reach, slope, clear = 0  # load that is known to be safe
         walk.load = walk.paid = walk.excess = 0
-        arc.end = mark(arc, self.stops[s].rest.load)
+        tail.end = mark(tail, self.stops[s].rest.load)
         while s < self.n and walk.excess <= self.allowance:
             tick(self.watch, 16)
             stop, record = &self.stops[s], &records[s]
@@ -322,24 +322,24 @@ cdef class Audit:
             walk.paid += stop.own.paid
             clear -= stop.own.load
             if clear < 0:
-                arc.now, clear = mark(arc, walk.load), 0
-                cost = fixed + arc.unit * walk.load + arc.now.power
+                tail.now, clear = mark(tail, walk.load), 0
+                cost = fixed + tail.unit * walk.load + tail.now.power
                 lead = cost * self.stretch - walk.paid
                 if lead + walk.excess < 0:
                     walk.excess, walk.worst, walk.worst_point = -lead, s, Point(walk.load, cost)
                 reach = self.stops[stop.above].rest.load
-                slope = arc.unit + slope_between(
-                    Point(arc.now.load, arc.now.power), Point(arc.end.load, arc.end.power)
+                slope = tail.unit + slope_between(
+                    Point(tail.now.load, tail.now.power), Point(tail.end.load, tail.end.power)
                 )
                 if gain(&self.stops[stop.above].rest, slope * self.stretch) <= lead + walk.excess:
                     break
                 lag = (lead + walk.excess) - (record.lead + excess[record.element])
-                if record.arc.now.load > 0 and lag >= 0:
-                    clear = stays_above(arc, &record.arc, lag / self.stretch, cost, reach)
+                if record.tail.now.load > 0 and lag >= 0:
+                    clear = stays_above(tail, &record.tail, lag / self.stretch, cost, reach)
                     if clear == INFINITY:
                         break
                 else:
-                    record.arc, record.lead, record.element = arc[0], lead, walk.element
+                    record.tail, record.lead, record.element = tail[0], lead, walk.element
             s = stop.above
         return 0
 
