@@ -47,6 +47,7 @@ def test_python_samples(page, folder):
         assert promised in run.stdout.splitlines()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
 def test_shell_samples(page, folder):
     for command in commands(page):

@@ -15,6 +15,7 @@ def cities():
     return world.load_cities()
 
 
+@pytest.mark.slow
 def test_the_world_instance(cities):
     family = lcover.Family.from_paths(cities.paths, cities.ids)
     demand = world.kits_needed(family, cities.population)
@@ -32,11 +33,11 @@ def test_the_world_instance(cities):
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("quadratic_bound", "(333, 200)  (333, 200.0)"),
-        ("hidden_vertex", "hidden vertex found: True"),
+        pytest.param("quadratic_bound", "(333, 200)  (333, 200.0)", marks=pytest.mark.slow),
+        pytest.param("hidden_vertex", "hidden vertex found: True", marks=pytest.mark.slow),
         ("satisfiability", "unsatisfiable; brute force finds one: False"),
         ("backbone", "the connectivity is now 3"),
-        ("catalogue_dask", "same as one process: True"),
+        pytest.param("catalogue_dask", "same as one process: True", marks=pytest.mark.slow),
     ],
 )
 def test_an_example_runs(script, expected):

@@ -68,6 +68,7 @@ def test_known_answers(shared_data, answers, name):
             assert least_flow(both, network.n_nodes) >= row.k
 
 
+@pytest.mark.filterwarnings("ignore:unclosed file.*topohub:ResourceWarning")
 def test_backbone_example(capsys):
     backbone.main([])
     printed = capsys.readouterr().out

@@ -87,6 +87,7 @@ def test_a_hard_knapsack_stops_with_the_optimum_between_its_bound_and_its_cost(s
         assert 0.99 * case.optimum < solution.lower_bound <= case.optimum <= solution.cost
 
 
+@pytest.mark.slow
 def test_the_world_under_a_capacity():
     cities = world.load_cities()
     family = Family.from_paths(cities.paths)

@@ -219,6 +219,7 @@ def test_bounds_on_a_chain_close_on_the_table_from_below(seed, roomy, monkeypatc
     assert solution.status == "optimal"
 
 
+@pytest.mark.slow
 def test_a_long_chain_is_proved_within_the_memory_allowed():
     """The rounds' own bound would need more."""
     rng, n = np.random.default_rng(6), 10_000
