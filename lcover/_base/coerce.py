@@ -1,5 +1,6 @@
 """A caller's numbers as float64, or an error that says which one is not a number."""
 
+import itertools
 import math
 import numbers
 from collections.abc import Hashable, Sequence, Set
@@ -80,6 +81,8 @@ def _holds_narrow(value: Any) -> bool:
         objects = value.dtype == object
         return _holds_narrow([*value.flat]) if objects else value.dtype.char in NARROW
     kinds = set(map(type, value)) if isinstance(value, list | tuple) else set()
+    if kinds and kinds <= {list, tuple}:  # A level at a time, since rows may be many and short.
+        return _holds_narrow(list(itertools.chain.from_iterable(value)))
     return not kinds.isdisjoint((np.float32, np.float16)) or (
         not kinds.isdisjoint((list, tuple, np.ndarray)) and any(map(_holds_narrow, value))
     )
