@@ -133,7 +133,12 @@ def by_table(case, most=120, bend=lambda element, t: 0):
     tables = [np.where(totals == 0, 0, INF) for _ in case.parent]
     for element, home in enumerate(case.home):
         if home >= 0:
-            costs = [t and case.price(element, t) + bend(element, t) for t in range(most + 1)]
+            top = int(
+                min(
+                    most, case.capacity[element], max((r[1] for r in case.rows[element]), default=0)
+                )
+            )
+            costs = [t and case.price(element, t) + bend(element, t) for t in range(top + 1)]
             tables[home] = combined(tables[home], np.array(costs))
     cost = 0
     for at, above in enumerate(case.parent):

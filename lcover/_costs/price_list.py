@@ -137,6 +137,10 @@ class BoundPriceList(BoundCost):
     def __init__(self, elements: Labels, table: Floats) -> None:
         self.elements, self.table = elements, table
 
+    @property
+    def columns(self) -> tuple[Floats, ...]:
+        return (self.table,)
+
     def price_rows(self) -> PriceRows:
         low, high, fixed, unit = np.moveaxis(self.table, -1, 0)
         return PriceRows(low, high, fixed, unit)

@@ -137,8 +137,8 @@ class ChainSetting:
                 planned[item] = True
             except reference.NoWay:
                 bound[item] = math.inf
-            except reference.Stopped as stop:
-                stopped[item], full = True, full or stop.args[0]
+            except (reference.OutOfTime, MemoryError) as stop:
+                stopped[item], full = True, full or isinstance(stop, MemoryError)
         return Attempt(grains.ravel(), planned, bound, stopped, full)
 
     def realise(self, grains: Array) -> tuple[Floats, Floats]:

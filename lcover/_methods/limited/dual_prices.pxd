@@ -10,17 +10,16 @@ cdef enum:
 
 
 # What pricing knows of a set, and finds out about it.
-cdef struct Quote:
+cdef struct Dual:
     int64_t lower, upper      # limits on its total
     bint has_ceiling          # `upper` is the caller's, and not only a bound on any optimum
     int32_t n_seen
     State seen[MOST_SEEN]     # its cheapest states at earlier prices
     double lowest, highest    # its price is its parent's, brought into this range
     double likely_gap         # a guess at what whole choices cost beyond the convex model
-    double tie                # the excess that rounding alone can give the marginal choice
+    double tie                # the reduced cost that rounding alone can give the marginal choice
 
 
 cdef int price_sets(
-    Tree tree, Quote* quotes, const Pieces* offers, const int64_t* offer_starts, int64_t* taken,
-    Watch watch,
+    Tree tree, Dual* duals, const Pieces* offers, int64_t* taken, Watch watch
 ) except -1 nogil

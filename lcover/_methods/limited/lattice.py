@@ -29,13 +29,21 @@ class Lattice:
 
     widest: int = 2**60
 
-    def __init__(self, quantities: Iterable[Floats], largest: Floats) -> None:
+    def __init__(
+        self,
+        quantities: Iterable[Floats],
+        largest: Floats,
+        flat: Iterable[Floats] = (),
+        groups: Any = None,
+    ) -> None:
         """``largest`` is, per group, a total that no optimum exceeds."""
         needed = np.zeros(len(largest), np.int64)
         for values in quantities:
             values = values[:, : values.shape[1] if values.strides[1] else 1]
             places = decimal_places(values.ravel()).reshape(values.shape)
             np.maximum(needed, places.max(axis=1, initial=0), out=needed)
+        for values in flat:
+            np.maximum.at(needed, groups, decimal_places(values))
         with np.errstate(divide="ignore"):
             fitting = np.floor(math.log10(2**58) - np.log10(largest)).clip(-300, 300)
         self.places: Int64s = np.minimum(needed, fitting.astype(np.int64))
@@ -64,12 +72,21 @@ class Lattice:
 class WideLattice(Lattice):
     """The same in Python's integers, which have room for any range of sizes."""
 
-    def __init__(self, quantities: Iterable[Floats], largest: Floats) -> None:
+    def __init__(
+        self,
+        quantities: Iterable[Floats],
+        largest: Floats,
+        flat: Iterable[Floats] = (),
+        groups: Any = None,
+    ) -> None:
         needed, least = np.zeros(len(largest), np.int64), np.ones(len(largest))
         for values in quantities:
             places = decimal_places(values.ravel()).reshape(values.shape)
             needed = np.maximum(needed, places.max(axis=1, initial=0))
             least = np.minimum(least, values.min(axis=1, initial=1, where=values > 0))
+        for values in flat:
+            np.maximum.at(needed, groups, decimal_places(values))
+            np.minimum.at(least, groups, np.where(values > 0, values, 1))
         fine = (20 - np.floor(np.log10(least))).astype(np.int64)
         self.places, self.exact = np.minimum(needed, fine), needed <= fine
         self.widest = 4 * math.ceil(largest.max(initial=1)) * 10 ** int(self.places.max(initial=0))

@@ -1,17 +1,33 @@
-"""One set's function from its parts', keeping only the states that can still be near the best.
+"""One set's cost function from its parts', keeping only the states that can be near the best.
 
-Parts join in rising order of the rate at which they can move, and the rest stand at their
-least. A state is dropped if even the cheapest rate still to come cannot bring it within the
-set's limits at a low enough excess.
+    F_k(t) = min over a of F_(k-1)(t - a) + f_k(a)
+
+Parts join in rising order of the rate at which their reduced cost grows, and the rest stand at
+their least, as in the core algorithms for knapsacks. A state is dropped if even the lowest rate
+still to come cannot bring it within the set's limits at a low enough reduced cost.
+
+A root needs only its best state. If its states multiply from the first steps, as in a subset
+sum, they are set aside and a second list is begun, and the two meet in the middle.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, log2
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.stdlib cimport free, qsort, realloc
-from libc.string cimport memcpy
+from libc.stdlib cimport free, realloc
 
 from ..._base.watch cimport tick
+from .parts cimport (
+    DOWN,
+    UP,
+    Part,
+    least_reduced,
+    next_batch,
+    next_bundle,
+    nth_least,
+    reduced,
+    scale,
+    stays,
+)
 from .pieces cimport (
     Piece,
     Pieces,
@@ -28,91 +44,18 @@ from .pieces cimport (
     reserve,
     same_value,
     split,
+    swap,
     value_at,
 )
 
 cdef enum:
-    FIRST_BATCH = 64
-
-
-cdef inline double excess(
-    const Piece* piece, int64_t total, State least, double price
-) noexcept nogil:
-    return (value_at(piece, total) - least.value) - price * <double>(total - least.total)
-
-
-cdef inline double least_excess(const Piece* piece, State least, double price) noexcept nogil:
-    return excess(piece, piece.low if piece.slope >= price else piece.high, least, price)
+    FIRST_BATCH = 16
+    FAR = 24  # steps from the aim, beyond which a thinned merge need keep no choice of states
+    STEPS_TO_MEET = 8  # that a thinned second half may take
 
 
 cdef inline int64_t clamp(int64_t total, int64_t low, int64_t high) noexcept nogil:
     return max(low, min(total, high))
-
-
-cdef State least_state(Pieces function, double price) noexcept nogil:
-    cdef const Piece* piece = function.at
-    cdef State least = State(piece.low, piece.value)
-    cdef int64_t i, total
-    for i in range(function.count):
-        piece = &function.at[i]
-        total = piece.low if piece.slope >= price else piece.high
-        if excess(piece, total, least, price) < 0:
-            least = State(total, value_at(piece, total))
-    return least
-
-
-cdef Part describe(Pieces function, double price, int64_t owner) noexcept nogil:
-    cdef Part part
-    cdef const Piece* piece
-    cdef int64_t i, total
-    cdef int end
-    cdef double above, rate
-    part.function, part.least, part.owner = function, least_state(function, price), owner
-    part.rise = part.fall = part.move = INFINITY
-    for i in range(function.count):
-        piece = &function.at[i]
-        for end in range(1 + (piece.low < piece.high)):
-            total = piece.high if end else piece.low
-            if total != part.least.total:
-                above = max(excess(piece, total, part.least, price), 0.0)
-                rate = above / fabs(<double>(total - part.least.total))
-                if total > part.least.total:
-                    part.rise = min(part.rise, rate)
-                else:
-                    part.fall = min(part.fall, rate)
-                part.move = min(
-                    part.move, rate if piece.low <= part.least.total <= piece.high else above
-                )
-    return part
-
-
-cdef inline double rate_of(const Part* part) noexcept nogil:
-    return min(part.rise, part.fall)
-
-
-cdef int by_rate(const void* one, const void* other) noexcept nogil:
-    cdef double a = rate_of(<const Part*>one), b = rate_of(<const Part*>other)
-    if a == b:  # qsort may order ties in any way, and a merge must be repeatable
-        a, b = (<const Part*>one).owner, (<const Part*>other).owner
-    return (a > b) - (a < b)
-
-
-cdef double nth_least(double* values, int64_t count, int64_t rank) noexcept nogil:
-    """Quickselect. It reorders the values."""
-    cdef int64_t low = 0, high = count - 1, i, j
-    cdef double pivot
-    while low < high:
-        pivot, i, j = values[low + (high - low) * 3 // 7], low, high
-        while i <= j:
-            while i < high and values[i] < pivot:
-                i += 1
-            while j > low and pivot < values[j]:
-                j -= 1
-            if i <= j:
-                values[i], values[j] = values[j], values[i]
-                i, j = i + 1, j - 1
-        low, high = i if j < rank else low, j if rank < i else high
-    return values[rank]
 
 
 cdef void* resized(void* memory, size_t size) except NULL nogil:
@@ -129,31 +72,38 @@ cdef int too_large() except -1 with gil:
 
 @cython.final
 cdef class Merger:
-    """`clear`, `add` the parts, then `solve` or `trace`. Those return 1 if late."""
+    """`clear` it and `add` the parts, then `solve` or `trace`. Those return 1 if late."""
 
     cdef void close(self) noexcept:
-        free(self.parts)
+        free(self.queue.at)
         free(self.numbers)
         free(self.steps)
-        self.parts, self.numbers, self.steps = NULL, NULL, NULL
+        self.queue.at, self.numbers, self.steps = NULL, NULL, NULL
+        self.queue.capacity = self.numbers_capacity = 0
         release_gatherer(&self.gatherer)
         release(&self.states)
         release(&self.current)
         release(&self.chosen)
+        release(&self.bundle)
         release(&self.history)
+        release(&self.half.states)
+        release(&self.half.reaching)
 
     cdef void clear(self) noexcept nogil:
-        self.n_parts, self.origin = 0, State(0, 0)
+        self.queue.count, self.origin = 0, State(0, 0)
 
-    cdef int add(self, const Part* part) except -1 nogil:
-        if self.n_parts == self.parts_capacity:
-            self.parts_capacity = 2 * self.parts_capacity + 16
-            self.parts = <Part*>resized(self.parts, self.parts_capacity * sizeof(Part))
-            self.steps = <Step*>resized(self.steps, self.parts_capacity * sizeof(Step))
-        self.parts[self.n_parts] = part[0]
-        self.n_parts += 1
-        self.origin.total += part.least.total
-        self.origin.value += part.least.value
+    cdef Part* next_part(self) except NULL nogil:
+        """Room for a part, which joins the queue on `add`."""
+        if self.queue.count == self.queue.capacity:
+            self.queue.capacity = 2 * self.queue.capacity + 16
+            self.queue.at = <Part*>resized(self.queue.at, self.queue.capacity * sizeof(Part))
+            self.steps = <Step*>resized(self.steps, self.queue.capacity * sizeof(Step))
+        return &self.queue.at[self.queue.count]
+
+    cdef int add(self) except -1 nogil:
+        self.origin.total += self.queue.at[self.queue.count].least.total
+        self.origin.value += self.queue.at[self.queue.count].least.value
+        self.queue.count += 1
         return too_large() if self.origin.total >> 61 else 0
 
     cdef double* scratch(self, int64_t count) except NULL nogil:
@@ -166,37 +116,42 @@ cdef class Merger:
         """The cost of the parts that still stand at their least."""
         return self.origin.value - self.merged.value
 
-    cdef inline double threshold(self) noexcept nogil:
-        return self.best_excess + self.question.slack
+    cdef inline int64_t aim(self) noexcept nogil:
+        """The total at which the merged parts would just meet the binding limit."""
+        return self.binding - (self.origin.total - self.merged.total) - self.half.middle
+
+    cdef inline double limit(self) noexcept nogil:
+        """States of this reduced cost or more are not wanted."""
+        return self.best_reduced + self.request.window
 
     cdef inline double correction(self, int64_t total) noexcept nogil:
-        """The least excess that it takes to end within the limits, from this total."""
-        cdef int64_t lower = self.question.lower, upper = self.question.upper
+        """The least reduced cost that it takes to end within the limits, from this total."""
+        cdef int64_t lower = self.request.lower, upper = self.request.upper
         cdef int64_t inside = clamp(total, lower, upper)
         cdef double cost = 0
         if inside > self.binding:
-            cost = min(self.fall, self.toll) * <double>(inside - self.binding)
+            cost = min(self.fall, self.multiplier) * <double>(inside - self.binding)
         elif inside < self.binding:
-            cost = min(self.rise, -self.toll) * <double>(self.binding - inside)
+            cost = min(self.rise, -self.multiplier) * <double>(self.binding - inside)
         if total < lower:
             cost += self.rise * <double>(lower - total)
         elif total > upper:
             cost += self.fall * <double>(total - upper)
         return cost
 
-    cdef int solve(self, const Question* question) except -1 nogil:
+    cdef int solve(self, const Request* request) except -1 nogil:
         """Leaves the set's function in `states`. It is empty if no state was found."""
         cdef int64_t i, rest
         cdef Piece piece
-        self.question, self.tracing = question[0], False
+        self.request, self.tracing = request[0], False
         if self.merge():
             return 1
         rest = self.origin.total - self.merged.total
         self.states.count = 0
-        if self.best.value == INFINITY:  # nothing was found, or nothing that beats the known cost
+        if self.best.value == INFINITY:  # nothing was found, or nothing that beats the incumbent
             return 0
-        for i in range(self.current.count):
-            piece = clipped(&self.current.at[i], question.lower - rest, question.upper - rest)
+        for i in range(self.current.count if request.window > 0 else 0):
+            piece = clipped(&self.current.at[i], request.lower - rest, request.upper - rest)
             if piece.low <= piece.high:
                 piece.value += self.rest_value()
                 piece.low, piece.high = piece.low + rest, piece.high + rest
@@ -211,118 +166,108 @@ cdef class Merger:
             finish(&self.gatherer, &self.states)
         return 0
 
-    cdef int merge(self) except -1 nogil:
-        cdef const Question* question = &self.question
-        self.toll = question.price - question.parent_price
-        self.binding = question.lower if self.toll >= 0 else question.upper
-        self.datum = self.origin.value + question.price * <double>(self.binding - self.origin.total)
-        self.best, self.best_excess = State(0, INFINITY), question.to_beat - self.datum
-        self.floor, self.merged, self.thinned = INFINITY, State(0, 0), False
+    cdef int begin(self) except -1 nogil:
+        cdef const Request* request = &self.request
+        self.multiplier = request.price - request.parent_price
+        self.binding = request.lower if self.multiplier >= 0 else request.upper
+        self.dual_bound = self.origin.value
+        self.dual_bound += request.price * <double>(self.binding - self.origin.total)
+        self.best, self.best_reduced = State(0, INFINITY), request.incumbent - self.dual_bound
+        self.merged, self.thinned, self.patience = State(0, 0), False, request.beam
+        self.queue.start, self.queue.end = 0, self.queue.count
+        self.queue.price, self.queue.dropped = request.price, INFINITY
+        self.queue.balancing[DOWN], self.queue.balancing[UP] = -INFINITY, INFINITY
+        self.half.step = self.half.middle = 0
+        self.half.wanted = 0
         self.gatherer.depth = self.current.count = self.step = 0
         push(&self.current, Piece(0, 0, 0, 0))
+        self.note_best()
+        return 0
 
-        cdef int64_t start = 0, end = self.n_parts, size = FIRST_BATCH, stop, k
-        cdef double rise, fall
+    cdef int merge(self) except -1 nogil:
+        cdef int64_t size = FIRST_BATCH, stop, copies
         cdef Part* part
+        self.begin()
+        if self.tracing and self.arrived():
+            return 0
         while True:
-            stop = self.choose_batch(start, &end, size)
-            # A part of the batch gives up its own rates for the least of the parts after it.
-            self.rise = self.fall = INFINITY
-            for k in range(end - 1, start - 1, -1):
-                part = &self.parts[k]
-                rise, fall = min(self.rise, part.rise), min(self.fall, part.fall)
-                if k < stop:
-                    part.rise, part.fall = self.rise, self.fall
-                self.rise, self.fall = rise, fall
-            if start == 0:
-                if self.tracing and self.arrived():
+            tick(self.watch, 4 * (self.queue.end - self.queue.start))
+            stop = next_batch(&self.queue, self.limit(), size, self.scratch(self.queue.count))
+            self.take_rates(stop)
+            if self.queue.start == 0:
+                self.prune()
+            while self.queue.start < stop:
+                part = &self.queue.at[self.queue.start]
+                if not self.current.count or self.gives_up():
                     return 0
-                self.prune(&self.current)
-            for k in range(start, stop):
-                part = &self.parts[k]
-                if not self.current.count:
-                    return 0
-                if self.thinned and self.step > question.beam:
-                    # No proof can come of this merge, so leave the time to a wider one.
-                    self.floor = min(self.floor, self.least_bound())
-                    return 0
-                if part.move >= self.threshold():
-                    self.floor = min(self.floor, part.move)
+                if stays(&self.queue, part, self.limit()):
+                    self.queue.start += 1
                     continue
-                self.rise, self.fall = part.rise, part.fall
+                copies = next_bundle(&self.queue, stop, self.limit(), &self.bundle)
+                if not self.half.step:
+                    self.rise, self.fall = part[copies - 1].rise, part[copies - 1].fall
                 if self.tracing:
-                    self.remember(part)
-                if self.absorb(part):
+                    self.remember(copies)
+                if self.absorb(State(copies * part.least.total, copies * part.least.value)):
                     return 1
-                self.step += 1
+                self.step, self.queue.start = self.step + copies, self.queue.start + copies
                 if self.tracing and self.arrived():
                     return 0
                 # The first part is pruned already, if only by itself, and the next sifts it again.
                 if not (
-                    self.step == 1 and self.best_excess <= 0 and k + 1 < stop
-                    and part[1].move < self.threshold()
+                    self.step == 1 and self.best_reduced <= 0 and self.queue.start < stop
+                    and part[1].jump < self.limit()
                 ):
-                    self.prune(&self.current)
-            if stop == end:
+                    self.note_best()
+                    self.prune()
+                    self.narrow()
+            if stop == self.queue.end:
                 return 0
-            start, size = stop, 4 * size
+            size *= 4
 
-    cdef int64_t choose_batch(self, int64_t start, int64_t* end, int64_t size) except -1 nogil:
-        """Move the parts that cannot help past `end`, and sort about `size` others to the front.
+    cdef void take_rates(self, int64_t stop) noexcept nogil:
+        """Each part of the batch gives up its own rates for the least of the parts after it."""
+        cdef double rise = INFINITY, fall = INFINITY, own_rise, own_fall
+        cdef Part* part
+        cdef int64_t k
+        for k in range(self.queue.end - 1, self.queue.start - 1, -1):
+            part = &self.queue.at[k]
+            own_rise, own_fall = part.rise, part.fall
+            if k < stop:
+                part.rise, part.fall = rise, fall
+            rise, fall = min(rise, own_rise), min(fall, own_fall)
+        if not self.half.step:
+            self.rise, self.fall = rise, fall
 
-        Returns where those stop.
-        """
-        cdef Part* parts = self.parts
-        cdef int64_t k, j, stop = start
-        cdef double limit = self.threshold()
-        for k in range(start, end[0]):
-            if parts[k].move >= limit:
-                self.floor = min(self.floor, parts[k].move)
-                continue
-            if stop < k:
-                parts[stop], parts[k] = parts[k], parts[stop]
-            stop += 1
-        end[0] = stop
-        tick(self.watch, 4 * (stop - start))
-        if stop - start > 2 * size:
-            self.scratch(stop - start)
-            for k in range(start, stop):
-                self.numbers[k - start] = rate_of(&parts[k])
-            limit, stop = nth_least(self.numbers, stop - start, size), start
-            for k in range(start, end[0]):
-                if rate_of(&parts[k]) <= limit:
-                    parts[stop], parts[k] = parts[k], parts[stop]
-                    stop += 1
-        if stop - start > 8:
-            qsort(parts + start, stop - start, sizeof(Part), by_rate)
-            return stop
-        for k in range(start + 1, stop):
-            for j in range(k, start, -1):
-                if rate_of(&parts[j - 1]) <= rate_of(&parts[j]):
-                    break
-                parts[j - 1], parts[j] = parts[j], parts[j - 1]
-        return stop
+    cdef bint gives_up(self) noexcept nogil:
+        """Whether the plan is good enough, or a wider beam would use the time better."""
+        cdef int64_t i
+        if self.best.value > self.request.enough and not (self.thinned and self.patience < 0):
+            return False
+        for i in range(self.current.count):
+            self.queue.dropped = min(self.queue.dropped, self.bound(&self.current.at[i]))
+        return True
 
-    cdef int absorb(self, const Part* part) except -1 nogil:
-        """Convolve `current` with a part, leaving out the pairs of pieces that are hopeless."""
+    cdef int absorb(self, State least) except -1 nogil:
+        """Convolve `current` with `bundle`, leaving out the pairs of pieces that are hopeless."""
         cdef const Pieces* larger = &self.current
-        cdef const Pieces* smaller = &part.function
-        cdef State larger_least = self.merged, smaller_least = part.least
+        cdef const Pieces* smaller = &self.bundle
+        cdef State larger_least = self.merged, smaller_least = least
         if larger.count < smaller.count:
-            larger, smaller, larger_least, smaller_least = smaller, larger, part.least, self.merged
-        self.merged.total += part.least.total
-        self.merged.value += part.least.value
+            larger, smaller, larger_least, smaller_least = smaller, larger, least, self.merged
+        self.merged.total += least.total
+        self.merged.value += least.value
         cdef int64_t rest = self.origin.total - self.merged.total, i, j, nearest
-        cdef double price = self.question.price, limit = self.threshold(), own, bound
-        cdef double floor = self.floor
+        cdef double price = self.request.price, limit = self.limit(), own, bound
+        cdef double dropped = INFINITY
         cdef const Piece* step
         cdef const Piece* piece
         cdef Pieces* chosen = &self.chosen
         for j in range(smaller.count):
             step = &smaller.at[j]
-            own = least_excess(step, smaller_least, price)
+            own = least_reduced(step, smaller_least, price)
             if own >= limit:
-                floor = min(floor, own)
+                dropped = min(dropped, own)
                 continue
             reserve(chosen, larger.count)
             chosen.count = 0
@@ -331,24 +276,24 @@ cdef class Merger:
                 nearest = rest + clamp(
                     self.binding - rest, piece.low + step.low, piece.high + step.high
                 )
-                bound = own + least_excess(piece, larger_least, price) + self.correction(nearest)
+                bound = own + least_reduced(piece, larger_least, price) + self.correction(nearest)
                 if bound < limit:
                     chosen.at[chosen.count] = piece[0]
                     chosen.count += 1
                 else:
-                    floor = min(floor, bound)
+                    dropped = min(dropped, bound)
             gather(&self.gatherer, chosen, step[0])
-            if self.gatherer.depth and self.gatherer.pending[0].count > 4 * self.question.beam:
-                self.thin(&self.gatherer.pending[0], 2 * self.question.beam)
+            if self.gatherer.depth and self.gatherer.pending[0].count > 4 * self.request.beam:
+                self.thin(&self.gatherer.pending[0], 2 * self.request.beam)
             if tick(self.watch, 8 + 4 * larger.count):
                 return 1
-        self.floor = min(self.floor, floor)
+        self.queue.dropped = min(self.queue.dropped, dropped)
         return finish(&self.gatherer, &self.current)
 
     cdef inline double bound(self, const Piece* piece) noexcept nogil:
-        """The least excess in which a piece of the merged parts' function can end."""
+        """The least reduced cost in which a piece of the merged parts' function can end."""
         cdef int64_t rest = self.origin.total - self.merged.total
-        cdef int64_t lower = self.question.lower - rest, upper = self.question.upper - rest
+        cdef int64_t lower = self.request.lower - rest, upper = self.request.upper - rest
         cdef double least = self.bound_at(piece, piece.low, rest)
         if piece.low < piece.high:
             least = min(least, self.bound_at(piece, piece.high, rest))
@@ -361,63 +306,107 @@ cdef class Merger:
     cdef inline double bound_at(
         self, const Piece* piece, int64_t total, int64_t rest
     ) noexcept nogil:
-        cdef double own = excess(piece, total, self.merged, self.question.price)
+        cdef double own = reduced(piece, total, self.merged, self.request.price)
         return own + self.correction(total + rest)
 
-    cdef double least_bound(self) noexcept nogil:
-        cdef double least = INFINITY
-        cdef int64_t i
+    cdef void note_best(self) noexcept nogil:
+        """Look for a better state among those that are within the limits as they stand."""
+        cdef const Request* request = &self.request
+        cdef int64_t rest = self.origin.total - self.merged.total, i, total
+        cdef int64_t lower = request.lower - rest, upper = request.upper - rest
+        cdef double value
+        cdef Piece* piece
+        cdef Piece spare = Piece(lower - upper, 0, 0, 0)
+        cdef Pieces any_spare = Pieces(&spare, 1, 1)
+        cdef State met
+        if self.half.step:
+            met = split(&self.half.reaching, &self.current, lower)
+            value = met.value + self.rest_value()
+            if value - self.dual_bound < self.best_reduced:
+                total = split(&self.half.states, &any_spare, lower - met.total).total
+                self.best = State(request.lower - total, value)
+                self.best_reduced = value - self.dual_bound
+            return
         for i in range(self.current.count):
-            least = min(least, self.bound(&self.current.at[i]))
-        return least
+            piece = &self.current.at[i]
+            if piece.high >= lower and piece.low <= upper:
+                total = piece.low if piece.slope >= request.parent_price else piece.high
+                total = clamp(total, lower, upper)
+                value = reduced(piece, total, self.merged, request.price)
+                value += self.multiplier * <double>(total + rest - self.binding)
+                if value < self.best_reduced:
+                    self.best_reduced = value
+                    self.best = State(total + rest, value_at(piece, total) + self.rest_value())
 
-    cdef int prune(self, Pieces* pieces) except -1 nogil:
-        """Note the best state that is within the limits as it stands, and drop the hopeless."""
-        cdef const Question* question = &self.question
-        cdef int64_t rest = self.origin.total - self.merged.total, i, total, kept = 0
-        cdef int64_t lower = question.lower - rest, upper = question.upper - rest
-        cdef double value, limit
+    cdef void prune(self) noexcept nogil:
+        """Drop the states that are hopeless or dominated."""
+        cdef Pieces* pieces = &self.current
+        cdef double value, limit = self.limit(), dropped = self.queue.dropped
+        cdef int64_t i, kept = 0
         cdef Piece* piece
         for i in range(pieces.count):
             piece = &pieces.at[i]
-            if piece.high >= lower and piece.low <= upper:
-                total = piece.low if piece.slope >= question.parent_price else piece.high
-                total = clamp(total, lower, upper)
-                value = excess(piece, total, self.merged, question.price)
-                value += self.toll * <double>(total + rest - self.binding)
-                if value < self.best_excess:
-                    self.best_excess = value
-                    value = value_at(piece, total) + self.rest_value()
-                    self.best = State(total + rest, value)
-        limit = self.threshold()
-        for i in range(pieces.count):
-            piece = &pieces.at[i]
-            if piece.low > question.upper:  # the parts still to come supply nothing below 0
+            if piece.low > self.request.upper:  # the parts still to come supply nothing below 0
                 break
-            piece.high = min(piece.high, question.upper)
+            piece.high = min(piece.high, self.request.upper)
             value = self.bound(piece)
             if value < limit:
                 pieces.at[kept] = piece[0]
                 kept += 1
             else:
-                self.floor = min(self.floor, value)
-        pieces.count = kept
-        if question.more_is_free and kept > 1:
+                dropped = min(dropped, value)
+        pieces.count, self.queue.dropped = kept, dropped
+        if self.request.more_is_free and kept > 1:
             drop_dominated(pieces)
-        return self.thin(pieces, question.beam)
+
+    cdef int narrow(self) except -1 nogil:
+        """Bring `current` within the beam."""
+        cdef int64_t beam = self.request.beam, count = self.current.count
+        if not count:
+            return 0
+        cdef int64_t span = self.current.at[count - 1].high - self.current.at[0].low
+        # Halves pay while the states nearly double at each step, and seldom share a total.
+        if self.request.may_halve and count > beam and not (self.half.step or self.thinned):
+            if self.step <= 3 * log2(beam) and span > 16 * count:
+                return self.set_aside()
+        # Where prices tie, the limit may lie many steps away, and those are not held against it.
+        cdef int64_t short = self.aim() - self.current.at[count - 1].high
+        cdef int64_t stride = self.bundle.at[self.bundle.count - 1].high - self.bundle.at[0].low
+        if short <= 0 and (self.thinned or not self.half.step):
+            self.patience -= 1
+        return self.thin(&self.current, 1 if self.thinned and short // FAR > stride else beam)
+
+    cdef int set_aside(self) except -1 nogil:
+        """Make `current` the first half, and begin the second."""
+        cdef Pieces* states = &self.half.states
+        cdef int64_t i
+        cdef double mean = 0
+        swap(states, &self.current)
+        for i in range(states.count):
+            mean += least_reduced(&states.at[i], self.merged, self.request.price) / states.count
+            states.at[i].low -= self.merged.total
+            states.at[i].high -= self.merged.total
+            states.at[i].value -= self.merged.value
+        gather(&self.gatherer, states, Piece(self.request.lower - self.request.upper, 0, 0, 0))
+        finish(&self.gatherer, &self.half.reaching)
+        self.half.step, self.half.origin = self.step, self.merged.total
+        self.half.middle = states.at[states.count // 2].low
+        self.half.wanted = max(self.request.enough - self.dual_bound - mean, 0.0)
+        self.merged, self.patience, self.current.count = State(0, 0), STEPS_TO_MEET, 0
+        self.rise = self.fall = 0  # the first half may bring any state within the limits
+        return push(&self.current, Piece(0, 0, 0, 0))
 
     cdef int thin(self, Pieces* pieces, int64_t most) except -1 nogil:
-        """Keep the `most` pieces with the lowest bounds: of equals, those nearest the limit."""
+        """Keep the `most` pieces with the likeliest bounds: of equals, those nearest the aim."""
         if pieces.count <= most:
             return 0
-        cdef int64_t count = pieces.count, i
-        cdef int64_t aim = self.binding - (self.origin.total - self.merged.total)
+        cdef int64_t count = pieces.count, aim = self.aim(), i
         cdef double* ranks = self.scratch(2 * count)
-        cdef double nudge = max(1e-9 * fabs(self.question.price), 1e-200)
+        cdef double nudge = max(1e-9 * fabs(self.request.price), 1e-200)
         cdef Piece* piece
         for i in range(count):
             piece = &pieces.at[i]
-            ranks[i] = ranks[count + i] = self.bound(piece) + nudge * fabs(
+            ranks[i] = ranks[count + i] = fabs(self.bound(piece) - self.half.wanted) + nudge * fabs(
                 <double>(clamp(aim, piece.low, piece.high) - aim)
             )
         cdef double limit = nth_least(ranks + count, count, most - 1)
@@ -427,59 +416,69 @@ cdef class Merger:
                 pieces.at[pieces.count] = pieces.at[i]
                 pieces.count += 1
             else:
-                self.floor = min(self.floor, self.bound(&pieces.at[i]))
+                self.queue.dropped = min(self.queue.dropped, self.bound(&pieces.at[i]))
         return 0
 
-    cdef int trace(self, const Question* question, State sought) except -1 nogil:
-        """Repeat a merge until it makes a state. Each of the first `n_moves` steps moved a part.
-
-        If the steps outgrow memory, the latest are kept, and the merge is repeated for the rest.
-        """
+    cdef void seek(self, const Request* request, State sought) noexcept nogil:
+        """Prepare to `trace` a state of an earlier merge."""
+        self.request, self.tracing, self.sought = request[0], True, sought
+        self.last_step, self.found, self.found_in_half = INT64_MAX, State(0, INFINITY), 0
         self.n_moves = 0
-        if not self.n_parts:
-            return 0
-        cdef size_t size = self.n_parts * sizeof(Part)
-        cdef void* given = resized(NULL, size)
-        cdef int64_t total = 0, amount
-        cdef Step* step
-        cdef Pieces before
-        self.question, self.tracing, self.sought = question[0], True, sought
-        self.last_step, self.found = INT64_MAX, State(0, INFINITY)
-        try:
-            memcpy(given, self.parts, size)
-            while self.last_step:
-                memcpy(self.parts, given, size)
-                self.first_kept = self.history.count = 0
-                if self.merge():
-                    return 1
-                if self.last_step == INT64_MAX:
-                    self.last_step, total = self.n_moves, self.found.total
-                while self.last_step > self.first_kept:
-                    self.last_step -= 1
-                    step = &self.steps[self.last_step]
-                    before = Pieces(self.history.at + step.start, step.count, 0)
-                    amount = split(&before, &step.function, total).total
-                    step.share = State(amount, evaluate(&step.function, amount))
-                    total -= amount
-        finally:
-            free(given)
+
+    cdef int trace(self) except -1 nogil:
+        """Repeat the merge until it makes that state, and undo its steps down to `last_step`.
+
+        If the steps outgrow memory only the latest are kept, and the parts must be added and
+        traced again. In the end, each of the first `n_moves` steps has its part's share.
+        """
+        self.first_kept = self.history.count = 0
+        if self.merge():
+            return 1
+        if self.last_step == INT64_MAX:
+            self.last_step, self.found_half_step = self.n_moves, self.half.step
+        while self.last_step > self.first_kept:
+            if self.last_step == self.found_half_step:
+                self.found.total += self.found_in_half
+            self.undo_step()
         return 0
 
-    cdef int remember(self, const Part* part) except -1 nogil:
+    cdef int remember(self, int64_t copies) except -1 nogil:
         """Keep the function that a step starts from."""
+        cdef const Part* part = &self.queue.at[self.queue.start]
+        cdef Step* step = &self.steps[self.step + copies - 1]
+        cdef int64_t k
         if self.history.count + self.current.count > self.most_pieces // 4:
             self.first_kept, self.history.count = self.step, 0
-        cdef Step* step = &self.steps[self.step]
+        for k in range(copies):
+            self.steps[self.step + k].owner = part[k].owner
         step.start, step.count = self.history.count, self.current.count
-        step.function, step.owner = part.function, part.owner
+        step.function, step.copies = part.function, copies
         return extend(&self.history, self.current.at, self.current.count)
+
+    cdef int undo_step(self) except -1 nogil:
+        """Take from `found` the shares of the last step's parts."""
+        cdef Step step = self.steps[self.last_step - 1]
+        cdef Pieces before = Pieces(self.history.at + step.start, step.count, 0)
+        self.bundle.count = 0
+        extend(&self.bundle, step.function.at, step.function.count)
+        scale(&self.bundle, step.copies)
+        cdef int64_t amount = split(&before, &self.bundle, self.found.total).total, share, k
+        for k in range(step.copies):
+            share, self.last_step = (amount + k) // step.copies, self.last_step - 1
+            self.steps[self.last_step].share = State(share, evaluate(&step.function, share))
+        self.found.total -= amount
+        return 0
 
     cdef bint arrived(self) noexcept nogil:
         """Whether the trace needs no further step."""
         if self.last_step < INT64_MAX:
             return self.step == self.last_step
         cdef int64_t total = self.sought.total - (self.origin.total - self.merged.total)
-        cdef double value = evaluate(&self.current, total) + self.rest_value()
-        if value < self.found.value:
-            self.found, self.n_moves = State(total, value), self.step
-        return value <= self.sought.value + 1e-14 * fabs(self.sought.value)
+        cdef State state = State(total, evaluate(&self.current, total))
+        if self.half.step:
+            state = split(&self.half.states, &self.current, total)
+        state.value += self.rest_value()
+        if state.value < self.found.value:
+            self.found, self.n_moves = state, self.step
+            self.found_in_half = total - state.total + self.half.origin if self.half.step else 0
+        return state.value <= self.sought.value + 1e-14 * fabs(self.sought.value)

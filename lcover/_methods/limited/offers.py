@@ -6,6 +6,7 @@ around a plan.
 """
 
 import sys
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from ..._costs.rows import PriceRows, row_costs
 from .lattice import DOWN, UP, Lattice, divide_up
 
 PIECE = np.dtype([("low", np.int64), ("high", np.int64), ("value", float), ("slope", float)])
-LISTED_PACKS = 16  # a run of packs this short is given as single amounts
 FIRST_CHORDS = 5  # a curve starts with chords that end at 1, 1/2, 1/4... of its range
 DEAREST = 1e250  # times a count of units, this still fits in a float
 
@@ -78,7 +78,10 @@ class Offers:
     problem then lies on a whole number of grains, so equal packs need no more care.
     """
 
-    def __init__(self, rules: Rules, prices: PriceRows, lattice: Lattice, width: int) -> None:
+    def __init__(
+        self, rules: Rules, prices: PriceRows, lattice: Lattice, width: int, listed: int = 16
+    ) -> None:
+        """Within ``listed`` packs of a plan, a run is given as single amounts."""
         self.rules, self.bend, self.lattice, self.width = rules, prices.bend, lattice, width
         self.size = width * len(lattice.places)
         self.group = group = rules.owner // max(width, 1)
@@ -86,8 +89,8 @@ class Offers:
         self.high = lattice.units(rules.high, UP, group)
         self.grain = np.ones(len(lattice.places), self.low.dtype)
         self.step: Array | None = None  # per rule, if some pack is more than a grain
-        self.stretch = 0.0  # how much rounding may have enlarged a total of packs, relatively
-        self.listed = LISTED_PACKS
+        self.shrink: Floats | None = None  # per rule, its pack over its step, if any was rounded
+        self.listed = listed
         if rules.pack.any():
             self._count_packs()
 
@@ -97,7 +100,7 @@ class Offers:
         low, high = divide_up(self.low, step), self.high // step
         if (rough := packed & (step != self.lattice.units(rules.pack, DOWN, group))).any():
             # The error in a pack would add up, so these are counted in the caller's units.
-            self.stretch = 8 * sys.float_info.epsilon + 1 / float(step[rough].min())
+            self.shrink = np.where(rough, rules.pack / self.lattice.quantities(step, group), 1)
             least, most, pack = rules.low[rough], rules.high[rough], rules.pack[rough]
             widest = self.lattice.widest // step[rough]
             counts = (
@@ -115,9 +118,13 @@ class Offers:
 
     def loosened(self, ceilings: Array) -> Array:
         """Ceilings in units, raised by what rounding may have added to the packs under them."""
-        if not self.stretch:
+        if self.shrink is None:
             return ceilings
-        raised: Array = ceilings + divide_up(ceilings, max(int(1 / self.stretch), 1))
+        least = np.ones(len(self.grain))
+        np.minimum.at(least, self.group, self.shrink)
+        added = ceilings.astype(float) * (1 / least - 1 + 8 * sys.float_info.epsilon)[:, None]
+        added = np.ceil(np.where(least[:, None] < 1, added, 0).clip(0, float(self.lattice.widest)))
+        raised: Array = ceilings + np.frompyfunc(int, 1, 1)(added).astype(ceilings.dtype)
         return raised
 
     def trim(self, reach: Array, ceiling: Array) -> None:
@@ -150,7 +157,8 @@ class Offers:
 
     def _quantities(self, rule: Int64s, grains: Array) -> Floats:
         group = self.group[rule]
-        return self.lattice.quantities(grains * self.grain[group], group)
+        amounts = self.lattice.quantities(grains * self.grain[group], group)
+        return amounts if self.shrink is None else amounts * self.shrink[rule]
 
     def _bend_at(self, rule: Int64s, grains: Array) -> Floats:
         assert self.bend is not None
@@ -212,7 +220,7 @@ class Offers:
         length = (spans.high - spans.low).astype(float)
         with np.errstate(over="ignore", invalid="ignore"):
             value = rules.fixed[rule] + rules.unit[rule] * self._quantities(rule, spans.low)
-            slope = rules.unit[rule] * size
+            slope = rules.unit[rule] * (size if self.shrink is None else size * self.shrink[rule])
             if self.bend is not None:
                 value += spans.low_bend
                 slope += (spans.high_bend - spans.low_bend) / np.maximum(length, 1)
@@ -220,6 +228,15 @@ class Offers:
                 raise TooLarge(int(rules.owner[rule][sound.argmin()]))
         counts = np.bincount(rules.owner[rule], minlength=self.size)
         return np.append(0, np.cumsum(counts)), spans.low, spans.high, value, slope
+
+    def dearest_pack(self) -> Floats:
+        """Per group, the most that the goods in one pack cost."""
+        dearest = np.zeros(len(self.grain))
+        np.maximum.at(dearest, self.group, self.rules.pack * self.rules.unit)
+        return dearest
+
+    def row_counts(self) -> Int64s:
+        return np.bincount(self.group[self.spans.rule], minlength=len(self.grain))
 
     def packed(self) -> tuple[Int64s, Array]:
         """`pieces` for the kernels."""
@@ -257,23 +274,63 @@ class Offers:
             costs[owner] += self.bend.values(owner.astype(np.int32), supply.x[owner])
         return costs
 
-    def refine(self, grains: Array, wanted: Array) -> bool:
-        """Make the rows exact at these amounts, in the ``wanted`` groups. False if they were."""
+    def refine(self, grains: Array, wanted: Array, order: Any = None, reach: Any = None) -> Array:
+        """Make the rows exact at these amounts, in the ``wanted`` groups. Which of them were not?
+
+        An equal span of another element may only take the place of one that is cut, so a group's
+        ``reach`` of neighbours are cut alike. ``order`` ranks its elements by nearness.
+        """
+        changed = np.zeros(len(wanted), bool)
         if self.bend is None and self.step is None:
-            return False
-        changed = False
+            return changed
         for side in (-1, 1) if self.step is not None else (0,):
-            spans = self.spans
-            step, amount = self._steps(spans.rule), grains[self.rules.owner[spans.rule]]
-            wrong = (spans.low < amount) & (amount < spans.high) & wanted[self.group[spans.rule]]
+            spans, group = self.spans, self.group[self.spans.rule]
+            owner, step = self.rules.owner[spans.rule], self._steps(spans.rule)
+            amount = grains[owner]
+            wrong = (spans.low < amount) & (amount < spans.high) & wanted[group]
             if self.bend is None:
                 wrong &= amount % step > 0
-            changed |= bool(wrong.any())
+            changed[group[wrong]] = True
+            if reach is not None and reach.any():
+                ends = spans.high.astype(float), spans.low.astype(float)
+                model = _nearest_alike(
+                    wrong, order[owner % self.width], (*ends, group), reach[group]
+                )
+                amount, wrong = amount[model], wrong[model]
             at = np.where(step > 1, (amount // step + side * self.listed) * step, amount)
             self._cut(wrong & (spans.low < at) & (at < spans.high), at)
         self._list_packs()
         self.listed *= 2
         return changed
+
+    def around(self, supply: "Supply") -> "Offers":
+        """The same with each run of packs cut down to a few true amounts near a plan."""
+        near, spans = copy(self), self.spans
+        step, amount = self._steps(spans.rule), supply.grains[self.rules.owner[spans.rule]]
+        low = np.where(step > 1, (amount // step - self.listed) * step, 0)
+        high = np.where(step > 1, (amount // step + self.listed // 8 + 1) * step, spans.high)
+        low, high = np.maximum(low, spans.low), np.minimum(high, spans.high)
+        near.spans = spans._replace(low=low, high=high).repeated(low <= high)
+        near._list_packs()
+        return near
+
+
+def _nearest_alike(marked: Array, rank: Array, keys: tuple[Array, ...], reach: Array) -> Int64s:
+    """For each entry, the nearest marked one with the same keys, within ``reach``; else itself."""
+    order = np.lexsort((rank, *keys))
+    kind = np.cumsum(np.any([np.diff(key[order], prepend=0) != 0 for key in keys], axis=0))
+    here, models = np.arange(len(order)), np.flatnonzero(marked[order])
+    best, distance = here, reach[order] + 1
+    for side in (-1, 0) if len(models) else ():
+        model = models[(np.searchsorted(models, here) + side).clip(0, len(models) - 1)]
+        nearer = (kind[model] == kind) & (np.abs(model - here) < distance)
+        best, distance = (
+            np.where(nearer, model, best),
+            np.where(nearer, abs(model - here), distance),
+        )
+    nearest = np.empty_like(order)
+    nearest[order] = order[best]
+    return nearest
 
 
 class Supply(NamedTuple):

@@ -33,8 +33,8 @@ Charge = Callable[[int, Function], Function]
 NOTHING = Piece(0, 0, 0.0, 0.0)
 
 
-class Stopped(Exception):
-    """args: whether it was memory that ran out, and not time."""
+class OutOfTime(Exception):
+    pass
 
 
 class NoWay(Exception):
@@ -74,15 +74,17 @@ def _append(function: Function, piece: Piece) -> None:
     function.append(piece)
 
 
-def envelope(pieces: Iterable[Piece], watch: Watch) -> Function:
+def envelope(pieces: Iterable[Piece], most_pieces: int, watch: Watch) -> Function:
     """The least of any pieces, merged in pairs of like size."""
     stack: list[Function] = [[]]
     for piece in pieces:
         stack.append([piece] if piece.low <= piece.high else [])
         while len(stack) > 1 and len(stack[-2]) <= 2 * len(stack[-1]):
             stack[-2:] = [lesser(*stack[-2:])]
-        if watch.expired(watch.done) or len(stack[0]) > MOST_PIECES:
-            raise Stopped(len(stack[0]) > MOST_PIECES)
+        if watch.expired(watch.done):
+            raise OutOfTime
+        if len(stack[0]) > most_pieces:
+            raise MemoryError
     while len(stack) > 1:
         stack[-2:] = [lesser(*stack[-2:])]
     return stack[0]
@@ -116,6 +118,7 @@ def solve(
     limits: Sequence[tuple[int, int]],
     watch: Watch,
     charge: Charge = lambda _, function: function,
+    most_pieces: int = MOST_PIECES,
 ) -> tuple[list[int], float]:
     """The amount of each element, and their cost. Sets are in post-order, as in `Tree`.
 
@@ -129,13 +132,14 @@ def solve(
     def join(place: int, owner: int, part: Function) -> None:
         nonlocal stored
         steps[place].append((owner, part, functions[place]))
-        functions[place] = envelope(sums(functions[place], part, limits[place][1]), watch)
-        if (stored := stored + len(functions[place])) > MOST_PIECES:
-            raise Stopped(True)
+        pairs = sums(functions[place], part, limits[place][1])
+        functions[place] = envelope(pairs, most_pieces, watch)
+        if (stored := stored + len(functions[place])) > most_pieces:
+            raise MemoryError
 
     for place in range(n):
         for slot in range(own[place], own[place + 1]):
-            join(place, -1 - slot, envelope([NOTHING, *rows[slot]], watch))
+            join(place, -1 - slot, envelope([NOTHING, *rows[slot]], most_pieces, watch))
         most = functions[place][-1].high if functions[place] else -1
         inside = (piece.between(*limits[place]) for piece in functions[place])
         functions[place] = charge(place, [piece for piece in inside if piece.low <= piece.high])

@@ -62,7 +62,7 @@ def solve_in_rounds(setting: Setting, wanted: Array, gap: float, watch: Watch) -
         latest = Outcome(plan, cost, bound, wanted & attempt.stopped, attempt.full)
         best = latest if best is None else better(best, latest)
         wanted = wanted & ~best.within(gap) & ~best.stopped
-        if not wanted.any() or not offers.refine(attempt.grains, wanted):
+        if not wanted.any() or not offers.refine(attempt.grains, wanted).any():
             return best
         if (full := len(offers.spans.rule) > most_rows) or watch.expired(watch.done):
             return best._replace(stopped=best.stopped | wanted, full=best.full or full)

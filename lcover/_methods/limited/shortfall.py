@@ -2,30 +2,45 @@
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.errors import InfeasibleError
+from ..._base.text import show
 from ..._base.watch import Watch
-from ..._family.tree import Tree
+from ..._family.nesting import Nesting
 from . import reference
-from .offers import Offers
+from .whole import WholeProblem
 
 SECONDS = 1.0  # under a ceiling this is a subset sum, and it serves only a message
 
 
-def most_available(
-    tree: Tree, lower: Array, upper: Array, widest: int, offers: Offers, place: int
-) -> tuple[int, int | None]:
+def infeasible(nesting: Nesting, whole: WholeProblem, place: int) -> InfeasibleError:
+    """Name the set, what it needs, and the most that can be had. There is one scenario."""
+    place, most = _most_available(whole, place)
+    position, offers = whole.tree.set_at[place], whole.offers
+    need, ceiling = show(whole.demand[0, place]), show(whole.ceiling[place])
+    if most is None:
+        why = f"needs {need} and may hold {ceiling}, but no plan within the limits does both"
+    elif most < 0:
+        why = f"may hold at most {ceiling}, but the sets inside it take more"
+    else:
+        amount = offers.lattice.quantities(np.array([[most]], object) * offers.grain)[0, 0]
+        why = f"needs {need}, but within the limits it can have at most {show(amount)}"
+    return InfeasibleError(f"{nesting.sets.describe(position)} {why}", nesting.sets.names[position])
+
+
+def _most_available(whole: WholeProblem, place: int) -> tuple[int, int | None]:
     """The first set at or inside ``place`` that fails, and the most that it can have, in grains.
 
     The most is -1 if it cannot keep under its ceiling, and None if it is too hard to find.
     """
+    tree, lower, upper = whole.tree, whole.lower[0], whole.upper[0]
     up, own, element_at = (np.asarray(column) for column in (tree.up, tree.own, tree.element_at))
     start = place
     while start and up[start - 1] <= place:
         start -= 1
-    starts, low, high = offers.pieces()[:3]
+    starts, low, high = whole.offers.pieces()[:3]
     elements = element_at[own[start] : own[place + 1]].tolist()
     spans = [slice(starts[element], starts[element + 1]) for element in elements]
-    if (upper[start : place + 1] == widest).all():
+    if (upper[start : place + 1] == whole.widest).all():
         return place, sum(int(high[span].max(initial=0)) for span in spans)
     rows = [
         [
@@ -43,6 +58,6 @@ def most_available(
         )
     except reference.NoWay as stuck:
         return start + stuck.args[0], stuck.args[1]
-    except reference.Stopped:
+    except (reference.OutOfTime, MemoryError):
         pass
     return place, None

@@ -1,20 +1,18 @@
-from ..._base.types import Array, Int64s
+from ..._base.types import Array, Floats, Int64s
 from ..._base.watch import Watch
 from ..._family.tree import Tree
+from .whole import Effort
 
-class NoState(Exception): ...
-
-class Forest:
-    amounts: memoryview
-    cost: memoryview
-    bound: memoryview
-    out_of_memory: bool
-    crowded: bool
-    def __init__(self, tree: Tree, tolerance: float, most_pieces: int, watch: Watch) -> None: ...
-    def start(
-        self, lower: Int64s, upper: Int64s, no_ceiling: int, row_starts: Int64s, rows: Array
-    ) -> None: ...
-    def settled(self) -> bool: ...
-    def improve(self, beam: int, reprice: bool, timed: bool) -> bool: ...
-    def tighten(self, beam: int, last_beam: int) -> bool: ...
-    def close(self) -> None: ...
+def solve_trees(
+    tree: Tree,
+    lower: Int64s,
+    upper: Int64s,
+    no_ceiling: int,
+    row_starts: Int64s,
+    rows: Array,
+    wanted: Array,
+    known: Floats,
+    tolerance: float,
+    effort: Effort,
+    watch: Watch,
+) -> tuple[Int64s, Floats, Floats, Array, Int64s, Array]: ...

@@ -1,22 +1,39 @@
 """The least cost of a family under limits, in rounds that each give a plan and a true bound.
 
-A round solves the sets bottom-up, each within some slack of its cheapest state at its parent's
-price. A set's gap is how far that state lies above the sum of its parts' cheapest. A state can
-be in an optimum only if it is within the gaps of the sets above it, so each round takes its
-slacks from the last one's gaps, and solves again only the sets that fell short.
+    F_S(t) = the least cost of a total t from S's children and own elements, for t in S's limits
 
-A round's bound loses the gap of every set above one that fell short. On a long chain that is most
-of them, so `tighten` finds a second bound, which charges such a set's loss only once.
+Each set has a price, from `dual_prices`. A round finds the functions bottom-up, each only within
+a *window* of reduced cost above its best state at its parent's price. A set's *gap* is how far
+that state lies above the sum of its parts' best: a local duality gap. A state can be in an
+optimum only if it is within the gaps of the sets above it. So each round takes its windows from
+the last one's gaps, and solves again only the sets that dropped a state too soon.
+
+That test is wasteful where the outer gaps are large and no inner state could close them, as on a
+long chain. So there is a second bound: a line is laid under all that a set dropped, and the
+merges are repeated on those lower functions. The outer gaps then apply to the line as well.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
 
 from ..._base.watch cimport Watch, tick
 from ..._family.tree cimport Tree
-from .merging cimport Merger, Part, Question, describe, least_state
+from .cardinality cimport cardinality_bound
+from .dual_prices cimport MOST_SEEN, Dual, price_sets
+from .merging cimport Merger, Request
+from .nodes cimport (
+    Node,
+    enforce_broken_sets,
+    find_hosts,
+    first_impossible,
+    first_plan_and_bound,
+    price_of,
+    relax_roomy_sets,
+)
+from .parts cimport describe, nth_least
 from .pieces cimport (
     Piece,
     Pieces,
@@ -28,305 +45,381 @@ from .pieces cimport (
     gather,
     push,
     release,
-    value_at,
 )
-from .dual_prices cimport MOST_SEEN, Quote, price_sets
 
 import numpy as np
+
+cdef enum:
+    PRICED_ROUNDS = 4   # later rounds keep the prices, so that solved sets stay solved
+    UNTIMED_ROUNDS = 3  # that may overrun a time limit, while there is no plan at all
+    HARD_ROUND = 2      # the first to seek further bounds: earlier plans are seldom the best
 
 cdef double ROUNDING = 2e-15  # of a sum of costs, relatively
 cdef double TINY = 1e-300
 cdef double MARGIN = 1.2  # on a gap, for the next time that its set is solved
-cdef double WORTH_WIDENING = 0.97  # if a pass of `tighten` leaves less than this of the gap
-cdef int64_t HUGE = <int64_t>1 << 61  # sums of totals stop here
-
-
-cdef struct Node:
-    Question question
-    Part part            # its function, as its parent sees it
-    Pieces under         # for `tighten`: a function that is nowhere above its true one
-    double gaps_above    # for `tighten`: the slack that it needs
-    double floor         # no state that its function lacks has a lower excess
-    double gap           # infinite if it found no state
-    double allowance     # the gap for which its children were given slack
-    double child_floor   # the least of its children's floors
-    int64_t most         # that its elements can supply, with no thought for holes
-    int64_t greedy       # its total in the first plan
-    int64_t relaxed      # its total with every element at its least
-    int32_t first_child, sibling  # -1 for none
-    int32_t first_place  # of its subtree
-    bint genuine         # false if a stand-in took the place of some state inside it
-    bint open, repriced  # in this round
 
 
 class NoState(Exception):
     """args: the place of a set whose limits cannot be met."""
 
 
+def solve_trees(
+    Tree tree not None, const int64_t[:, ::1] lower, const int64_t[:, ::1] upper,
+    int64_t no_ceiling, const int64_t[::1] row_starts, const Piece[::1] rows,
+    const uint8_t[::1] wanted, const double[::1] known, double tolerance, effort,
+    Watch watch not None,
+):
+    """Per scenario: (amounts, cost, bound, stopped, stuck, out of memory).
+
+    Limits are by scenario and place, and rows by scenario and element. No optimum needs a total
+    of `no_ceiling`. `known` is a cost that need not be beaten. Where there is no plan the bound is
+    infinite, and `stuck` is the place of a set that cannot be served.
+    """
+    cdef Py_ssize_t count = lower.shape[0], s = 0
+    cdef TreeSolver solver = TreeSolver(tree, tolerance, effort, watch)
+    found = np.zeros((count, tree.n_elements), np.int64)
+    costs, bounds, stuck = np.full(count, np.inf), np.zeros(count), np.full(count, -1)
+    stops, fulls = np.zeros((2, count), np.uint8)
+    cdef int64_t[:, ::1] amounts = found
+    cdef double[::1] cost = costs, bound = bounds
+    cdef uint8_t[::1] stopped = stops, full = fulls
+    try:
+        while s < count:
+            try:
+                with nogil:
+                    while s < count:
+                        if wanted[s]:
+                            solver.start(
+                                lower[s], upper[s], no_ceiling,
+                                &row_starts[s * tree.n_elements], rows,
+                            )
+                            stopped[s], full[s] = solver.solve(known[s]), solver.out_of_memory
+                            solver.report(amounts[s], &cost[s], &bound[s])
+                        s += 1
+            except NoState as failure:
+                stuck[s], bound[s] = failure.args[0], INFINITY
+            except (MemoryError, OverflowError) as error:  # totals beyond 64 bits are Python's
+                stopped[s] = full[s] = isinstance(error, MemoryError)
+                solver.report(amounts[s], &cost[s], &bound[s])
+                solver.release_functions()
+            s += 1
+    finally:
+        solver.close()
+    return found, costs, bounds, stops.view(bool), stuck, fulls.view(bool)
+
+
 @cython.final
-cdef class Forest:
-    """Call `start`, then `improve` until `settled`, and last `close`."""
+cdef class TreeSolver:
+    """For each scenario, call `start`, `solve` and `report`; and last `close`."""
 
     cdef Tree tree
-    cdef Watch watch, no_limit
+    cdef Watch watch, untimed
     cdef Merger merger
     cdef Node* nodes
-    cdef Quote* quotes
-    cdef Pieces offers
-    cdef int64_t[::1] offer_starts
-    cdef int64_t[::1] trial
-    cdef State[::1] sought
-    cdef double tolerance
-    cdef double cancelled  # the sum of the large terms that offset each other in `under`
-    cdef int64_t stored, most_pieces
-    cdef int rounds
-    cdef readonly int64_t[::1] amounts     # by slot: the best plan so far
-    cdef readonly double[::1] cost, bound  # by place, for the roots
-    cdef readonly bint crowded             # the last round's beam was too narrow somewhere
-    cdef public bint out_of_memory
+    cdef Dual* duals
+    cdef Pieces* offers      # by slot: views of `offered`
+    cdef Pieces offered
+    cdef int64_t* amounts    # by slot: the best plan so far
+    cdef int64_t* trial
+    cdef State* sought       # by place, while a plan is traced
+    cdef double tolerance    # a root is settled once its bound is this near its cost, relatively
+    cdef double cancelled    # the sum of the large terms that offset each other in the second bound
+    cdef int64_t first_beam, most_beam, first_core, most_rounds, most_pieces, large
+    cdef int64_t stored      # pieces in the sets' functions
+    cdef int round
+    cdef bint started, any_relaxed, out_of_memory
+    cdef bint crowded        # this round's beam was too narrow somewhere
+    cdef bint broken         # this round's plan broke the limits of a relaxed set
 
-    def __init__(self, Tree tree, double tolerance, int64_t most_pieces, Watch watch):
-        """A root is settled once its bound is within a relative `tolerance` of its cost."""
-        self.tree, self.tolerance, self.most_pieces = tree, tolerance, most_pieces
-        self.watch, self.no_limit = watch, watch.without_deadline()
+    def __init__(self, Tree tree, double tolerance, effort, Watch watch):
+        self.tree, self.tolerance = tree, tolerance
+        self.first_beam, self.first_core = effort.first_beam, effort.first_core
+        self.most_rounds, self.most_beam = effort.most_rounds, max(effort.most_pieces // 64, 1)
+        self.most_pieces, self.large = effort.most_pieces, effort.large_set
+        self.watch, self.untimed = watch, watch.without_deadline()
         self.merger = Merger()
-        self.merger.most_pieces = most_pieces
-        self.offer_starts = np.zeros(tree.n_slots + 1, np.int64)
-        self.amounts, self.trial = np.zeros((2, tree.n_slots + 1), np.int64)
-        self.cost, self.bound = np.zeros((2, tree.n_sets + 1))
-        self.sought = np.zeros(tree.n_sets + 1, [("", np.int64), ("", np.float64)])
+        self.merger.most_pieces, self.merger.watch = self.most_pieces, watch
+        self.nodes = <Node*>calloc(tree.n_sets + 1, sizeof(Node))
+        self.duals = <Dual*>calloc(tree.n_sets + 1, sizeof(Dual))
+        self.sought = <State*>calloc(tree.n_sets + 1, sizeof(State))
+        self.offers = <Pieces*>calloc(tree.n_slots + 1, sizeof(Pieces))
+        self.amounts = <int64_t*>calloc(2 * tree.n_slots + 1, sizeof(int64_t))
+        if not (self.nodes and self.duals and self.sought and self.offers and self.amounts):
+            self.close()
+            raise MemoryError
+        self.trial = self.amounts + tree.n_slots
 
-    def close(self):
+    cdef void release_functions(self) noexcept:
         cdef int32_t p
-        if self.nodes != NULL:
-            for p in range(self.tree.n_sets):
-                release(&self.nodes[p].part.function)
-                release(&self.nodes[p].under)
-        free(self.nodes)
-        free(self.quotes)
-        self.nodes, self.quotes = NULL, NULL
-        release(&self.offers)
+        for p in range(self.tree.n_sets if self.nodes else 0):
+            release(&self.nodes[p].part.function)
+            release(&self.nodes[p].under)
         self.merger.close()
 
-    def start(
-        self, const int64_t[::1] lower, const int64_t[::1] upper, int64_t no_ceiling,
-        const int64_t[::1] row_starts, const Piece[::1] rows,
-    ):
-        """Limits are by place and rows by slot. No optimum needs a total of `no_ceiling`."""
-        cdef int32_t n = self.tree.n_sets, p, slot
-        cdef int64_t count
-        cdef Node* node
-        cdef const Piece* first
-        cdef Pieces* offer = &self.merger.states
-        self.nodes = <Node*>calloc(n + 1, sizeof(Node))
-        self.quotes = <Quote*>calloc(n + 1, sizeof(Quote))
-        if self.nodes == NULL or self.quotes == NULL:
-            raise MemoryError
-        with nogil:
-            self.nodes[n].question.more_is_free, self.nodes[n].first_child = True, -1
-            for p in range(n - 1, -1, -1):
-                node = &self.nodes[p]
-                self.quotes[p].lower, self.quotes[p].upper = lower[p], upper[p]
-                self.quotes[p].has_ceiling = upper[p] < no_ceiling
-                node.question.lower, node.question.upper = lower[p], upper[p]
-                node.question.more_is_free = (
-                    upper[p] >= no_ceiling and self.nodes[self.tree.up[p]].question.more_is_free
-                )
-                node.first_child, node.first_place, node.floor = -1, p, -INFINITY
-                node.sibling = self.nodes[self.tree.up[p]].first_child
-                self.nodes[self.tree.up[p]].first_child = p
-            for p in range(n):
-                node = &self.nodes[p]
-                if node.first_child >= 0:
-                    node.first_place = self.nodes[node.first_child].first_place
-                for slot in range(self.tree.own[p], self.tree.own[p + 1]):
-                    count = row_starts[slot + 1] - row_starts[slot]
-                    first = &rows[row_starts[slot]] if count else NULL
-                    from_rows(&self.merger.gatherer, first, count, offer)
-                    if node.question.more_is_free:
-                        drop_dominated(offer)
-                        if offer.at[0].low > 0:  # free of charge, but no reason to be used
-                            push(&self.offers, Piece(0, 0, 0, 0))
-                    extend(&self.offers, offer.at, offer.count)
-                    self.offer_starts[slot + 1] = self.offers.count
-                    tick(self.no_limit, 8 + count)
-            self.check_ranges()
-            price_sets(
-                self.tree, self.quotes, &self.offers, &self.offer_starts[0], &self.trial[0],
-                self.no_limit,
-            )
-            self.first_plan_and_bound()
+    cdef void close(self) noexcept:
+        self.release_functions()
+        release(&self.offered)
+        free(self.nodes)
+        free(self.duals)
+        free(self.sought)
+        free(self.offers)
+        free(self.amounts)
 
-    cdef inline Pieces offer(self, int32_t slot) noexcept nogil:
-        cdef int64_t start = self.offer_starts[slot]
-        return Pieces(self.offers.at + start, self.offer_starts[slot + 1] - start, 0)
+    cdef int start(
+        self, const int64_t[::1] lower, const int64_t[::1] upper, int64_t no_ceiling,
+        const int64_t* row_starts, const Piece[::1] rows,
+    ) except -1 nogil:
+        """Take in a scenario, and find a first plan and bound."""
+        cdef int32_t n = self.tree.n_sets, p
+        cdef Node* node
+        cdef Node* parent
+        cdef Pieces function
+        self.started = self.out_of_memory = False
+        self.stored = 0
+        memset(&self.nodes[n], 0, sizeof(Node))
+        memset(self.amounts, 0, self.tree.n_slots * sizeof(int64_t))
+        self.nodes[n].request.more_is_free, self.nodes[n].first_child = True, -1
+        for p in range(n - 1, -1, -1):
+            node, parent = &self.nodes[p], &self.nodes[self.tree.up[p]]
+            function = node.part.function
+            if function.capacity > 8:  # what is kept for the next scenario is not counted
+                release(&function)
+            memset(node, 0, sizeof(Node))
+            node.part.function, self.stored = function, self.stored + max(function.capacity - 8, 0)
+            self.duals[p].lower, self.duals[p].upper = lower[p], upper[p]
+            self.duals[p].has_ceiling, self.duals[p].n_seen = upper[p] < no_ceiling, 0
+            node.request.lower, node.request.upper = lower[p], upper[p]
+            node.request.more_is_free = upper[p] >= no_ceiling and parent.request.more_is_free
+            node.first_child, node.first_place, node.dropped = -1, p, -INFINITY
+            node.sibling, parent.first_child = parent.first_child, p
+        self.read_offers(row_starts, rows)
+        p = first_impossible(self.tree, self.nodes, self.offers)
+        if p >= 0:
+            self.no_state(p)
+        price_sets(self.tree, self.duals, self.offers, self.amounts, self.untimed)
+        for p in range(n - 1, -1, -1):
+            self.nodes[p].request.price = price_of(&self.duals[p], &self.nodes[self.tree.up[p]])
+        first_plan_and_bound(self.tree, self.nodes, self.offers, self.amounts)
+        self.any_relaxed = relax_roomy_sets(self.tree, self.nodes, self.large)
+        self.started = True
+        return 0
+
+    cdef int read_offers(self, const int64_t* row_starts, const Piece[::1] rows) except -1 nogil:
+        cdef int32_t p, slot
+        cdef int64_t first, count
+        cdef Node* node
+        cdef Pieces* offer = &self.merger.states
+        self.offered.count = self.merger.gatherer.depth = 0
+        for p in range(self.tree.n_sets):
+            node = &self.nodes[p]
+            if node.first_child >= 0:
+                node.first_place = self.nodes[node.first_child].first_place
+            for slot in range(self.tree.own[p], self.tree.own[p + 1]):
+                first = row_starts[self.tree.element_at[slot]]
+                count = row_starts[self.tree.element_at[slot] + 1] - first
+                from_rows(&self.merger.gatherer, &rows[first] if count else NULL, count, offer)
+                first = self.offered.count
+                if node.request.more_is_free:
+                    drop_dominated(offer)
+                    if offer.at[0].low > 0:  # free of charge, but no reason to be used
+                        push(&self.offered, Piece(0, 0, 0, 0))
+                extend(&self.offered, offer.at, offer.count)
+                self.offers[slot].count = self.offered.count - first
+                tick(self.untimed, 8 + count)
+        first = 0
+        for slot in range(self.tree.n_slots):
+            self.offers[slot].at = self.offered.at + first
+            first += self.offers[slot].count
+        return 0
 
     cdef int no_state(self, int32_t p) except -1 with gil:
         raise NoState(p)
 
-    cdef int check_ranges(self) except -1 nogil:
-        """Refuse a set whose least and most, with no thought for the holes between, do not fit."""
-        cdef int32_t p, slot, child
-        cdef int64_t least, most, upper
-        for p in range(self.tree.n_sets):
-            least, most, upper = 0, 0, self.quotes[p].upper
-            for slot in range(self.tree.own[p], self.tree.own[p + 1]):
-                most = min(most + self.offers.at[self.offer_starts[slot + 1] - 1].high, upper)
-            child = self.nodes[p].first_child
-            while child >= 0:
-                least = min(least + self.nodes[child].question.lower, upper + 1)
-                most = min(most + self.nodes[child].most, upper)
-                child = self.nodes[child].sibling
-            least = self.nodes[p].question.lower = max(least, self.quotes[p].lower)
-            if least > most:
-                self.no_state(p)
-            self.nodes[p].most = most
-        return 0
+    cdef void report(self, int64_t[::1] amounts, double* cost, double* bound) noexcept nogil:
+        cdef const Node* whole = &self.nodes[self.tree.n_sets]
+        cdef int32_t slot
+        if self.started:
+            self.sum_roots()
+            cost[0], bound[0] = whole.cost, whole.bound
+            for slot in range(self.tree.n_slots):
+                amounts[self.tree.element_at[slot]] = self.amounts[slot]
 
-    cdef inline double price_of(self, int32_t p) noexcept nogil:
-        cdef double above = self.nodes[self.tree.up[p]].question.price
-        return min(max(above, self.quotes[p].lowest), self.quotes[p].highest)
-
-    cdef int first_plan_and_bound(self) except -1 nogil:
-        """Round the convex model's amounts up, and take the Lagrangian bound of its prices."""
-        cdef int32_t n = self.tree.n_sets, p, slot, child
-        cdef int64_t i, binding
-        cdef double price, toll
-        cdef Pieces offer
-        cdef Node* node
-        cdef State least
-        for p in range(n - 1, -1, -1):
-            self.nodes[p].question.price = self.price_of(p)
-        for p in range(n):
-            node = &self.nodes[p]
-            price = node.question.price
-            for slot in range(self.tree.own[p], self.tree.own[p + 1]):
-                offer, i = self.offer(slot), 0
-                while i < offer.count - 1 and offer.at[i].high < self.trial[slot]:
-                    i += 1
-                self.amounts[slot] = min(max(self.trial[slot], offer.at[i].low), offer.at[i].high)
-                self.cost[p] += value_at(&offer.at[i], self.amounts[slot])
-                least = least_state(offer, price)
-                self.bound[p] += least.value * (1 - 1e-12)
-                node.greedy = min(node.greedy + self.amounts[slot], HUGE)
-                node.relaxed = min(node.relaxed + least.total, HUGE)
-                tick(self.no_limit, 8)
-            child = node.first_child
-            while child >= 0:
-                self.cost[p] += self.cost[child]
-                self.bound[p] += self.bound[child]
-                node.greedy = min(node.greedy + self.nodes[child].greedy, HUGE)
-                node.relaxed = min(node.relaxed + self.nodes[child].relaxed, HUGE)
-                child = self.nodes[child].sibling
-            toll = price - self.nodes[self.tree.up[p]].question.price
-            binding = node.question.lower if toll >= 0 else node.question.upper
-            toll *= <double>(binding - node.relaxed)
-            self.bound[p] += toll - 1e-12 * fabs(toll) if node.relaxed < HUGE else -INFINITY
-            if not node.question.lower <= node.greedy <= node.question.upper:
-                self.cost[p] = INFINITY
-            if self.tree.up[p] == n and not self.bound[p] > 0:
-                self.bound[p] = 0
-        return 0
+    cdef bint sum_roots(self) noexcept nogil:
+        """Give the node above the roots their cost and bound. True if they are all settled."""
+        cdef Node* whole = &self.nodes[self.tree.n_sets]
+        cdef int32_t root = whole.first_child
+        cdef bint settled = True
+        whole.cost = whole.bound = 0
+        while root >= 0:
+            whole.cost += self.nodes[root].cost
+            whole.bound += self.nodes[root].bound
+            settled &= self.is_settled(root)
+            root = self.nodes[root].sibling
+        return settled
 
     cdef inline bint is_settled(self, int32_t root) noexcept nogil:
-        return self.cost[root] - self.bound[root] <= self.tolerance * self.cost[root] < INFINITY
+        cdef double cost = self.nodes[root].cost
+        return cost - self.nodes[root].bound <= self.tolerance * cost < INFINITY
 
-    cdef inline double root_slack(self, int32_t root) noexcept nogil:
-        """Below 0: a plan that gains less than the tolerance is not wanted."""
-        return -0.9 * self.tolerance * self.cost[root] if self.cost[root] < INFINITY else 0
-
-    def settled(self):
-        cdef int32_t root = self.nodes[self.tree.n_sets].first_child
-        while root >= 0 and self.is_settled(root):
-            root = self.nodes[root].sibling
-        return root < 0
-
-    def improve(self, int64_t beam, bint reprice, bint timed):
-        """One round. False if time or memory ran out first."""
-        cdef int32_t root = self.nodes[self.tree.n_sets].first_child
-        cdef int stopped = 0
-        self.crowded = False
-        self.merger.watch = self.watch if timed else self.no_limit
-        with nogil:
+    cdef int solve(self, double known) except -1 nogil:
+        """Round after round, each with a beam four times as wide. 1 if out of time or memory."""
+        cdef Node* whole = &self.nodes[self.tree.n_sets]
+        cdef int64_t beam = min(self.first_beam, self.most_beam)
+        cdef int32_t root = whole.first_child
+        cdef bint timed, reprice
+        if root >= 0 and self.nodes[root].sibling < 0:
+            self.nodes[root].bound = max(self.nodes[root].bound, known)
+        for self.round in range(self.most_rounds):
+            if self.sum_roots() or whole.cost <= known * (1 + self.tolerance):
+                break
+            if 0 < whole.cost < INFINITY:
+                self.watch.gap = 1 - whole.bound / whole.cost
+            timed = whole.cost < INFINITY or self.round >= UNTIMED_ROUNDS
+            if timed and self.watch.look():
+                return 1
+            if timed != (self.merger.watch is self.watch):
+                with gil:
+                    self.merger.watch = self.watch if timed else self.untimed
+            # A lone set's price is final.
+            reprice = 0 < self.round < PRICED_ROUNDS and self.tree.up[0] < self.tree.n_sets
             if reprice:
-                price_sets(
-                    self.tree, self.quotes, &self.offers, &self.offer_starts[0], NULL, self.no_limit
-                )
-            while root >= 0 and not stopped:
-                if not self.is_settled(root):
-                    self.ask(root, beam, reprice)
-                    stopped = self.answer(root)
+                price_sets(self.tree, self.duals, self.offers, NULL, self.untimed)
+            self.crowded = self.broken = False
+            root = whole.first_child
+            while root >= 0:
+                if not self.is_settled(root) and self.improve(root, beam, reprice):
+                    return 1
                 root = self.nodes[root].sibling
-        self.rounds += 1
-        return not stopped
+            if beam == self.most_beam and self.round >= PRICED_ROUNDS and self.crowded:
+                self.out_of_memory = not self.sum_roots()
+                return self.out_of_memory
+            if not self.broken:
+                beam = min(4 * beam, self.most_beam)
+        return 0
 
-    cdef int ask(self, int32_t root, int64_t beam, bint reprice) except -1 nogil:
-        """Top-down: open the sets that must be solved again, and set their prices and slacks."""
+    cdef int improve(self, int32_t root, int64_t beam, bint reprice) except -1 nogil:
+        """One round for one root. 1 if stopped."""
+        cdef Node* node = &self.nodes[root]
+        self.open_sets(root, beam, reprice)
+        if self.any_relaxed:
+            find_hosts(self.tree, self.nodes, root)
+        if self.solve_open_sets(root):
+            return 1
+        if self.round < HARD_ROUND or self.broken or self.is_settled(root) or node.cost == INFINITY:
+            return 0
+        if self.merger.thinned and not node.counted and node.request.price > 0:
+            node.counted = True
+            node.bound = max(node.bound, self.count_elements(root))
+        if node.child_dropped < node.gap and not self.is_settled(root):
+            return self.second_bound(root, beam)
+        return 0
+
+    cdef double count_elements(self, int32_t root) except? -1 nogil:
+        cdef int64_t first = self.tree.first[root], count = self.tree.own[root + 1] - first
+        cdef const Request* request = &self.nodes[root].request
+        return cardinality_bound(
+            self.offers + first, count, request.lower, request.price,
+            self.merger.scratch(3 * count), self.watch,
+        )
+
+    cdef void aim_root(self, int32_t root, Request* request) noexcept nogil:
+        """Its window is below 0: a plan that gains less than the tolerance is not wanted."""
+        cdef double cost = self.nodes[root].cost, near = 0.9 * self.tolerance
+        request.incumbent, request.window = cost, -near * cost if cost < INFINITY else 0
+        request.enough = self.nodes[root].bound * (1 + near)
+        request.may_halve = self.round >= HARD_ROUND
+
+    cdef int open_sets(self, int32_t root, int64_t beam, bint reprice) except -1 nogil:
+        """Top-down: open the sets that must be solved again, and set their prices and windows."""
         cdef int32_t p
         cdef Node* node
         cdef Node* parent
-        cdef double slack = 0, price, found, guess
+        cdef double window, price, found, guess
         for p in range(root, self.nodes[root].first_place - 1, -1):
             node, parent = &self.nodes[p], &self.nodes[self.tree.up[p]]
+            node.open = p == root or parent.open
             if p == root:
-                node.open, node.question.to_beat = True, self.cost[p]
-                slack = self.root_slack(p)
-            elif parent.open:
-                slack = max(self.quotes[self.tree.up[p]].tie, TINY)
-                slack = max(slack, parent.question.slack + parent.allowance)
-                node.open = parent.repriced or not (node.genuine and node.floor >= slack)
-                node.question.to_beat = INFINITY
-            else:
-                node.open = False
+                self.aim_root(p, &node.request)
+            elif node.open:
+                window = max(self.duals[self.tree.up[p]].tie, TINY)
+                window = max(window, parent.request.window + parent.allowance)
+                node.open = parent.repriced or not (node.feasible and node.dropped >= window)
+                if node.open:
+                    node.request.incumbent, node.request.enough = INFINITY, -INFINITY
+                    node.request.window = window
             if not node.open:
                 continue
-            price = self.price_of(p) if reprice else node.question.price
-            node.repriced = price != node.question.price
-            node.question.price, node.question.parent_price = price, parent.question.price
-            node.question.slack, node.question.beam = slack, beam
-            # A gap that was found with too little slack may be far too large, so go in steps.
-            guess = self.quotes[p].likely_gap
-            if self.rounds == 0:
-                node.allowance = guess / 2 if price != parent.question.price else 0
+            price = price_of(&self.duals[p], parent) if reprice else node.request.price
+            node.repriced, node.request.beam = price != node.request.price, beam
+            node.request.price, node.request.parent_price = price, parent.request.price
+            node.relaxed &= price == parent.request.price
+            if node.relaxed:
+                continue
+            # A gap that was found in too narrow a window may be far too large, so go in steps.
+            guess = self.duals[p].likely_gap
+            if self.round == 0:
+                node.allowance = guess / 2 if price != parent.request.price else 0
             elif node.gap == INFINITY:
-                node.allowance = max(4 * node.allowance, 2 * node.child_floor, guess)
+                node.allowance = max(4 * node.allowance, 2 * node.child_dropped, guess)
             else:
                 found = MARGIN * node.gap
                 node.allowance = min(found, max(4 * node.allowance, found / 4))
-            tick(self.no_limit, 4)
+            tick(self.untimed, 4)
         return 0
 
-    cdef int gather_parts(self, int32_t p) except -1 nogil:
+    cdef int gather_parts(self, int32_t p, bint under) except -1 nogil:
+        """Give the merger a set's parts: with `under`, its children's lower functions."""
         cdef int32_t child = self.nodes[p].first_child
+        cdef double price = self.nodes[p].request.price
         self.merger.clear()
         while child >= 0:
-            self.merger.add(&self.nodes[child].part)
+            if self.nodes[child].relaxed:
+                self.gather_own(child, price)
+            elif under:
+                describe(self.merger.next_part(), &self.nodes[child].under, price, child)
+                self.merger.add()
+            else:
+                self.merger.next_part()[0] = self.nodes[child].part
+                self.merger.add()
             child = self.nodes[child].sibling
-        return self.gather_own(p)
+        return self.gather_own(p, price)
 
-    cdef inline int gather_own(self, int32_t p) except -1 nogil:
+    cdef inline int gather_own(self, int32_t p, double price) except -1 nogil:
         cdef int32_t slot
-        cdef Part part
         for slot in range(self.tree.own[p], self.tree.own[p + 1]):
-            part = describe(self.offer(slot), self.nodes[p].question.price, -1 - slot)
-            self.merger.add(&part)
+            describe(self.merger.next_part(), &self.offers[slot], price, -1 - slot)
+            self.merger.add()
         return 0
 
-    cdef inline bint merge_gathered(self, const Question* question) except -1 nogil:
-        """True if late."""
-        tick(self.merger.watch, 16 + 8 * self.merger.n_parts)
-        return self.merger.solve(question) or tick(self.merger.watch, 0)
+    cdef bint merge_gathered(self, int32_t p, Request* request) except -1 nogil:
+        """True if late. A window is cut to let in a core of parts that doubles each round."""
+        cdef int64_t count = self.merger.queue.count, k
+        cdef int64_t core = self.first_core << min(self.round, 31)
+        cdef double* jumps
+        cdef double widest
+        if request.window > 0 and count > core:
+            jumps = self.merger.scratch(count)
+            for k in range(count):
+                jumps[k] = self.merger.queue.at[k].jump
+            widest = nth_least(jumps, count, core)
+            widest += max(self.duals[self.tree.up[p]].tie, TINY)
+            if widest < request.window:
+                request.window = widest
+        # Under this width, a round would be spent on gathering the parts.
+        request.beam = max(request.beam, min(count * self.first_beam // 512, self.most_beam))
+        tick(self.merger.watch, 16 + 8 * count)
+        return self.merger.solve(request) or tick(self.merger.watch, 0)
 
-    cdef int answer(self, int32_t root) except -1 nogil:
+    cdef int solve_open_sets(self, int32_t root) except -1 nogil:
         """Bottom-up: solve the open sets, and keep the root's plan and bound. 1 if stopped."""
         cdef int32_t p
         cdef Node* node
         cdef double largest = 0
         for p in range(self.nodes[root].first_place, root + 1):
             node = &self.nodes[p]
-            if node.open:
-                self.gather_parts(p)
-                if self.merge_gathered(&node.question):
+            if node.open and not node.relaxed:
+                self.gather_parts(p, False)
+                if self.merge_gathered(p, &node.request):
                     return 1
                 self.keep(p)
                 self.crowded |= self.merger.thinned
@@ -336,71 +429,81 @@ cdef class Forest:
             largest = max(largest, fabs(node.part.least.value))
         node = &self.nodes[root]
         cdef double cost = node.part.least.value
-        if node.genuine and cost < self.cost[root] and self.trace(root):
+        cdef bint thinned = self.merger.thinned
+        node.bound = max(node.bound, cost + min(node.dropped, 0.0) - ROUNDING * largest)
+        if node.feasible and cost < node.cost and self.trace(root):
             return 1
-        self.bound[root] = max(self.bound[root], cost + min(node.floor, 0.0) - ROUNDING * largest)
+        self.merger.thinned = thinned
         return 0
 
     cdef int keep(self, int32_t p) except -1 nogil:
         """Store what the merger found for a set, and work out what it may lack."""
         cdef Node* node = &self.nodes[p]
-        cdef Quote* quote = &self.quotes[p]
+        cdef Dual* dual = &self.duals[p]
         cdef Pieces* states = &self.merger.states
-        cdef Pieces function = node.part.function
+        cdef Pieces* function = &node.part.function
         cdef int32_t child = node.first_child, i
         cdef int64_t total
-        cdef double deficit = 0, floor, best = self.merger.best_excess
-        node.genuine, node.child_floor, node.gap = True, INFINITY, max(best, 0.0)
+        cdef double deficit = 0, dropped, best = self.merger.best_reduced
+        node.feasible, node.child_dropped, node.gap = True, INFINITY, max(best, 0.0)
         while child >= 0:
-            deficit += min(self.nodes[child].floor, 0.0)
-            node.child_floor = min(node.child_floor, self.nodes[child].floor)
-            node.genuine &= self.nodes[child].genuine
+            if not self.nodes[child].relaxed:
+                deficit += min(self.nodes[child].dropped, 0.0)
+                node.child_dropped = min(node.child_dropped, self.nodes[child].dropped)
+                node.feasible &= self.nodes[child].feasible
             child = self.nodes[child].sibling
-        floor = min(self.merger.floor, deficit if deficit < 0 else node.child_floor)
+        dropped = min(self.merger.queue.dropped, deficit if deficit < 0 else node.child_dropped)
         if not states.count:
-            best = best if best < INFINITY else floor
+            best = best if best < INFINITY else dropped
             if best == INFINITY:
                 self.no_state(p)
             # A stand-in lets the sets above carry on, and so gives a bound.
             total = self.merger.binding
-            push(states, Piece(total, total, self.merger.datum + best, 0))
-            node.genuine = False
-        node.floor = floor - best
-        self.stored -= function.capacity
-        if function.capacity > 4 * states.count:
-            release(&function)
+            push(states, Piece(total, total, self.merger.dual_bound + best, 0))
+            node.feasible = False
+        node.dropped = dropped - best
+        self.stored -= max(function.capacity - 8, 0)
+        if function.capacity > max(4 * states.count, 8):
+            release(function)
         function.count = 0
-        node.part.function = function
-        extend(&node.part.function, states.at, states.count)
-        node.part = describe(node.part.function, node.question.parent_price, p)
-        self.stored += node.part.function.capacity
-        if node.genuine:
+        extend(function, states.at, states.count)
+        describe(&node.part, function, node.request.parent_price, p)
+        self.stored += max(function.capacity - 8, 0)
+        if node.feasible:
             i, total = 0, node.part.least.total
-            while i < min(quote.n_seen, MOST_SEEN - 1) and quote.seen[i].total != total:
+            while i < min(dual.n_seen, MOST_SEEN - 1) and dual.seen[i].total != total:
                 i += 1
-            quote.n_seen = max(quote.n_seen, i + 1)
-            quote.seen[i] = quote.seen[0]
-            quote.seen[0] = node.part.least
+            dual.n_seen = max(dual.n_seen, i + 1)
+            dual.seen[i] = dual.seen[0]
+            dual.seen[0] = node.part.least
         return 0
 
     cdef int trace(self, int32_t root) except -1 nogil:
         """Top-down: divide each set's total among its parts. 1 if late."""
-        cdef int32_t p, slot
+        cdef int32_t p, first = self.tree.first[root]
         cdef int64_t k
         self.sought[root] = self.nodes[root].part.least
         for p in range(root, self.nodes[root].first_place - 1, -1):
-            self.gather_parts(p)
-            for k in range(self.merger.n_parts):
-                self.assign(self.merger.parts[k].owner, self.merger.parts[k].least)
-            if self.sought[p].total != self.merger.origin.total:
-                if self.merger.trace(&self.nodes[p].question, self.sought[p]):
+            if self.nodes[p].relaxed:
+                continue
+            self.gather_parts(p, False)
+            for k in range(self.merger.queue.count):
+                self.assign(self.merger.queue.at[k].owner, self.merger.queue.at[k].least)
+            self.merger.seek(&self.nodes[p].request, self.sought[p])
+            while self.sought[p].total != self.merger.origin.total and self.merger.last_step:
+                if self.merger.trace():
                     return 1
-                for k in range(self.merger.n_moves):
-                    self.assign(self.merger.steps[k].owner, self.merger.steps[k].share)
-            tick(self.no_limit, 8 * self.merger.n_parts)
-        for slot in range(self.tree.first[root], self.tree.own[root + 1]):
-            self.amounts[slot] = self.trial[slot]
-        self.cost[root] = self.sought[root].value
+                if self.merger.last_step:
+                    self.gather_parts(p, False)
+            for k in range(self.merger.n_moves):
+                self.assign(self.merger.steps[k].owner, self.merger.steps[k].share)
+            tick(self.untimed, 8 * self.merger.queue.count)
+        if self.any_relaxed and enforce_broken_sets(self.tree, self.nodes, root, self.trial):
+            self.broken = True
+            return 0
+        k = self.tree.own[root + 1] - first
+        memcpy(self.amounts + first, self.trial + first, k * sizeof(int64_t))
+        self.nodes[root].cost = self.sought[root].value
         return 0
 
     cdef inline void assign(self, int64_t owner, State share) noexcept nogil:
@@ -409,94 +512,67 @@ cdef class Forest:
         else:
             self.trial[-1 - owner] = share.total
 
-    def tighten(self, int64_t beam, int64_t last_beam):
-        """Raise the bounds after a whole round that left a plan. False if time ran out first."""
-        cdef int32_t root = self.nodes[self.tree.n_sets].first_child, p
-        cdef int64_t width
-        cdef double gap
-        cdef bint late = False
-        self.merger.watch = self.watch
-        with nogil:
-            while root >= 0 and not late:
-                width = beam
-                while width <= last_beam and not (late or self.is_settled(root)):
-                    gap = self.cost[root] - self.bound[root]
-                    self.open_short_sets(root)
-                    late = self.solve_under(root, width)
-                    for p in range(self.nodes[root].first_place, root):
-                        self.release_under(p)
-                    if not self.cost[root] - self.bound[root] < WORTH_WIDENING * gap:
-                        break
-                    width *= 4
-                root = self.nodes[root].sibling
-        return not late
-
-    cdef void open_short_sets(self, int32_t root) noexcept nogil:
+    cdef int second_bound(self, int32_t root, int64_t beam) except -1 nogil:
+        """Raise a root's bound by merging functions that lie under the true ones. 1 if late."""
         cdef int32_t p
         cdef Node* node
         cdef Node* parent
-        self.nodes[root].open, self.nodes[root].gaps_above = True, 0
+        # A set that dropped nothing within the gaps above it need not be merged again.
+        cdef double* gaps_above = <double*>self.sought
+        gaps_above[root] = 0
         for p in range(root - 1, self.nodes[root].first_place - 1, -1):
             node, parent = &self.nodes[p], &self.nodes[self.tree.up[p]]
-            node.gaps_above = parent.gaps_above + (
+            gaps_above[p] = gaps_above[self.tree.up[p]] + (
                 MARGIN * parent.gap if parent.gap < INFINITY else parent.allowance
             )
-            node.open = parent.open and not (node.genuine and node.floor >= node.gaps_above)
+            node.open = parent.open and not (node.feasible and node.dropped >= gaps_above[p])
+        cdef int late = self.merge_under(root, beam, gaps_above)
+        for p in range(self.nodes[root].first_place, root):
+            self.release_under(p)
+        return late
 
-    cdef int solve_under(self, int32_t root, int64_t beam) except -1 nogil:
-        """Bottom-up: merge the open sets from functions under their children's. 1 if late."""
-        cdef int32_t p
+    cdef int merge_under(self, int32_t root, int64_t beam, const double* windows) except -1 nogil:
+        cdef int32_t p, child
         cdef Node* node
-        cdef Question question
+        cdef Request request
         cdef double largest = 0, least
         self.cancelled = 0
         for p in range(self.nodes[root].first_place, root + 1):
             node = &self.nodes[p]
             largest = max(largest, fabs(node.part.least.value))
-            if not node.open:
-                if self.nodes[self.tree.up[p]].open:
-                    least = node.part.least.value + node.floor
-                    self.underlay(p, &node.part.function, State(node.part.least.total, least))
+            if not node.open and not node.relaxed and self.nodes[self.tree.up[p]].open:
+                least = node.part.least.value + node.dropped
+                self.underlay(p, &node.part.function, State(node.part.least.total, least))
+            if node.relaxed or not node.open:
                 continue
             if self.stored > self.most_pieces // 2:
                 return 0
-            question = node.question
-            question.beam, question.slack = beam, max(question.slack, node.gaps_above)
+            request = node.request
+            request.beam, request.window = beam, max(request.window, windows[p])
             if p == root:
-                question.to_beat, question.slack = self.cost[root], self.root_slack(root)
-            if self.merge_under(p, &question):
+                self.aim_root(p, &request)
+            self.gather_parts(p, True)
+            if self.merge_gathered(p, &request):
                 return 1
+            child = node.first_child
+            while child >= 0:
+                self.release_under(child)
+                child = self.nodes[child].sibling
             if p < root:
-                least = self.merger.datum + self.merger.floor
+                least = self.merger.dual_bound + self.merger.queue.dropped
                 self.underlay(p, &self.merger.states, State(self.merger.binding, least))
-        least = self.merger.datum + min(self.merger.floor, self.merger.best_excess)
-        self.bound[root] = max(self.bound[root], least - ROUNDING * (largest + self.cancelled))
+        least = self.merger.dual_bound + min(self.merger.queue.dropped, self.merger.best_reduced)
+        node = &self.nodes[root]
+        node.bound = max(node.bound, least - ROUNDING * (largest + self.cancelled))
         return 0
 
-    cdef int merge_under(self, int32_t p, const Question* question) except -1 nogil:
-        cdef int32_t child = self.nodes[p].first_child
-        cdef Part part
-        self.merger.clear()
-        while child >= 0:
-            part = describe(self.nodes[child].under, question.price, child)
-            self.merger.add(&part)
-            child = self.nodes[child].sibling
-        self.gather_own(p)
-        if self.merge_gathered(question):
-            return 1
-        child = self.nodes[p].first_child
-        while child >= 0:
-            self.release_under(child)
-            child = self.nodes[child].sibling
-        return 0
-
-    cdef int underlay(self, int32_t p, const Pieces* states, State floor) except -1 nogil:
-        """Let a line through `floor`, at the parent's price, stand for all that `states` lack."""
+    cdef int underlay(self, int32_t p, const Pieces* states, State least) except -1 nogil:
+        """Let a line through `least`, at the parent's price, stand for all that `states` lack."""
         cdef Node* node = &self.nodes[p]
-        cdef double price = node.question.parent_price
-        cdef double drop = price * <double>(floor.total - node.question.lower)
-        cdef Piece line = Piece(node.question.lower, node.most, floor.value - drop, price)
-        cdef Pieces lacking = Pieces(&line, floor.value < INFINITY, 1)
+        cdef double price = node.request.parent_price
+        cdef double drop = price * <double>(least.total - node.request.lower)
+        cdef Piece line = Piece(node.request.lower, node.most, least.value - drop, price)
+        cdef Pieces lacking = Pieces(&line, least.value < INFINITY, 1)
         gather(&self.merger.gatherer, states, Piece(0, 0, 0, 0))
         gather(&self.merger.gatherer, &lacking, Piece(0, 0, 0, 0))
         finish(&self.merger.gatherer, &node.under)

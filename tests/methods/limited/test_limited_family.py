@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from limit_effort import solve_with
 from limit_twins import INF, Case, cases
 
 from lcover import (
@@ -21,21 +22,14 @@ from lcover import (
     Separable,
     solve,
 )
-from lcover._methods.limited import family, offers, rounds
 
 BACKENDS = pytest.mark.parametrize("backend", ["cython", "python"])
 
 
-@pytest.fixture(autouse=True)
-def unaided(monkeypatch):
-    """The Python backend must not cover for the kernels."""
-    monkeypatch.setattr(rounds, "SMALL", 0)
-
-
-def least_cost(case, cost=None, **options):
-    forest, demand, prices = case.problem
+def least_cost(case, cost=None, by=solve_with, **options):
+    family, demand, prices = case.problem
     try:
-        solution = solve(forest, demand, cost or prices, limits=case.limits, **options)
+        solution = by(family, demand, cost or prices, limits=case.limits, **options)
     except InfeasibleError:
         return INF
     assert solution.status == "optimal"
@@ -86,9 +80,7 @@ EDGY = st.builds(
 def test_the_edges_of_rounding_agree_with_fractions(backend, case, dearer):
     case.rows = [[(a, b, 3 * abs(u), abs(u)) for a, b, _, u in rows[:2]] for rows in case.rows]
     case.rows[0] = [(a, b, f, u * dearer) for a, b, f, u in case.rows[0]]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rounds, "SMALL", 256)
-        cost = least_cost(case, backend=backend)
+    cost = least_cost(case, by=solve, backend=backend)
     assert (
         twins.by_vertices(case, 1e-9) * (1 - 1e-9) <= cost <= twins.by_vertices(case) * (1 + 1e-9)
     )
@@ -103,8 +95,8 @@ def test_curves_agree_with_the_table(backend, case, exponent, callback):
     if callback:
         cost = Separable(lambda v, t: 2 + t + scale[v] * t**exponent)
     best = twins.by_table(case, bend=lambda v, t: scale[v] * t**exponent)
-    assert least_cost(case, cost, backend=backend, method="limits") == pytest.approx(best)
     assert least_cost(case, cost, backend=backend) == pytest.approx(best)
+    assert least_cost(case, cost, by=solve, backend=backend) == pytest.approx(best)
 
 
 @given(cases())
@@ -125,10 +117,7 @@ def test_the_bound_is_true_after_every_round(seed, last_round, beam):
         options = table[(np.arange(need + 1) - loads).clip(0)] + charge + price * loads
         table = np.minimum(table, options.min(axis=0))
     problem = Family.from_parents([-1], [0] * 25), need, FixedCharge(unit, fixed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(family, "FIRST_BEAM", beam)
-        patch.setattr(family, "MOST_ROUNDS", last_round + 1)
-        solution = solve(*problem, limits=Limits(size))
+    solution = solve_with(*problem, Limits(size), first_beam=beam, most_rounds=last_round + 1)
     assert solution.lower_bound - 1e-9 <= table[need] <= solution.cost + 1e-9
 
 
@@ -167,10 +156,8 @@ def test_seeded_cases_agree_with_highs(seed):
 @settings(max_examples=settings().max_examples // 3)
 def test_larger_cases_agree_with_the_table_however_tightly_they_are_pruned(seed, beam, listed):
     case = seeded_case(seed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(family, "FIRST_BEAM", beam)
-        patch.setattr(offers, "LISTED_PACKS", listed or 1)
-        assert least_cost(case) == pytest.approx(twins.by_table(case, 480), rel=1e-12)
+    cost = least_cost(case, first_beam=beam, listed_packs=listed or 1, large_set=seed % 8)
+    assert cost == pytest.approx(twins.by_table(case, 480), rel=1e-12)
 
 
 @given(st.integers(0, 10**9), st.sampled_from([{"gap": 0.02}, {"gap": 0.3}, {"time_limit": 0}]))
@@ -203,14 +190,12 @@ def capped_chain(seed, n, roomy):
 
 @pytest.mark.parametrize("roomy", [True, False])
 @pytest.mark.parametrize("seed", range(12))
-def test_bounds_on_a_chain_close_on_the_table_from_below(seed, roomy, monkeypatch):
+def test_bounds_on_a_chain_close_on_the_table_from_below(seed, roomy):
     problem, limits, best = capped_chain(seed, 150, roomy)
-    monkeypatch.setattr(family, "FIRST_BEAM", 1 + seed % 4)
-    monkeypatch.setattr(family, "TIGHTENED_ROUND", 0)
+    effort = {"first_beam": 1 + seed % 4, "first_core": 1 + seed % 3, "large_set": 4 ** (seed % 5)}
     for most_rounds in 2, 3, 4, 5, 200:
-        monkeypatch.setattr(family, "MOST_ROUNDS", most_rounds)
         try:
-            solution = solve(*problem, limits=limits)
+            solution = solve_with(*problem, limits, most_rounds=most_rounds, **effort)
         except LcoverError as error:  # under ceilings, the first rounds may find no plan
             if roomy or most_rounds == 200 or "no plan was found" not in str(error):
                 raise

@@ -11,6 +11,7 @@ import warnings
 
 import numpy as np
 import pytest
+from limit_effort import solve_with
 
 from lcover import (
     Family,
@@ -25,7 +26,7 @@ from lcover import (
     solve,
     verify,
 )
-from lcover._methods.limited import chains, family, reference
+from lcover._methods.limited import chains
 
 
 class Knapsack:
@@ -43,8 +44,8 @@ class Knapsack:
         self.family = Family.from_parents([-1], [0] * (n + 1))
 
     def solve(self, **options):
-        cost = FixedCharge(0, self.fixed)
-        return solve(self.family, self.demand, cost, limits=Limits(self.sizes), **options)
+        cost, by = FixedCharge(0, self.fixed), solve_with if "most_pieces" in options else solve
+        return by(self.family, self.demand, cost, limits=Limits(self.sizes), **options)
 
     def lots(self, items=None, **options):
         demand = np.zeros(len(self.sizes) if items is None else (items, len(self.sizes)))
@@ -137,26 +138,26 @@ def test_other_threads_run_meanwhile(run, assert_interruptible):
 @pytest.fixture
 def most_pieces(monkeypatch):
     def allow(count):
-        for module in family, chains, reference:
-            monkeypatch.setattr(module, "MOST_PIECES", count)
+        monkeypatch.setattr(chains, "MOST_PIECES", count)
 
     return allow
 
 
 @pytest.mark.parametrize(
-    ("run", "count"), [("python", 2**8), *itertools.product(COMPILED, [2**10, 2**15])]
+    ("run", "count"), [("python", 2**11), *itertools.product(COMPILED, [2**10, 2**15])]
 )
 def test_a_proof_that_outgrows_memory_leaves_a_plan_and_a_warning(run, count, most_pieces):
     most_pieces(count)
     with pytest.warns(LcoverWarning, match="memory.*feasible.*gap") as caught:
-        result = RUNS[run](HARD)
-    assert [warning.filename for warning in caught] == [__file__]
+        result = RUNS[run](HARD, **{"most_pieces": count} if run in ("solve", "python") else {})
+    caller = solve_with.__code__.co_filename if run in ("solve", "python") else __file__
+    assert [warning.filename for warning in caught] == [caller]
     assert result.status == "feasible"
     HARD.assert_sound(result)
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_plan_is_traced_even_if_its_steps_do_not_fit_in_memory(seed, most_pieces):
+def test_a_plan_is_traced_even_if_its_steps_do_not_fit_in_memory(seed):
     """Under the lower bounds on memory, the merge has to be repeated for its earlier steps."""
     rng = np.random.default_rng(seed)
     sizes = rng.integers(20, 100, 200)
@@ -165,21 +166,19 @@ def test_a_plan_is_traced_even_if_its_steps_do_not_fit_in_memory(seed, most_piec
     for size in sizes:
         least = np.minimum(least, least[(np.arange(len(least)) - size).clip(0)] + size + 10)
     for power in 11, 12, 13, 14, 15, 20:
-        most_pieces(2**power)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", LcoverWarning)
-            solution = solve(*problem, limits=Limits(sizes))
+            solution = solve_with(*problem, Limits(sizes), most_pieces=2**power)
         assert solution.x.sum() >= problem[1] and (solution.x <= sizes).all()
         assert solution.lower_bound <= least[-1] <= solution.cost < 1.02 * least[-1]
         assert (solution.status == "feasible") == bool(caught)
     assert (solution.status, solution.cost) == ("optimal", least[-1])
 
 
-def test_running_out_before_any_plan_is_not_called_infeasible(most_pieces):
-    most_pieces(2**10)
+def test_running_out_before_any_plan_is_not_called_infeasible():
     limits = Limits(HARD.sizes, HARD.sizes, ceiling=HARD.optimum)
     with pytest.raises(LcoverError, match=r"no plan was found within .* memory") as caught:
-        solve(HARD.family, HARD.optimum, FixedCharge(1), limits=limits)
+        solve_with(HARD.family, HARD.optimum, FixedCharge(1), limits, most_pieces=2**10)
     assert not isinstance(caught.value, InfeasibleError)
 
 
@@ -212,7 +211,7 @@ ENDINGS = {
     "tree, raising": lambda: on_a_tree(failing_late()),
     "curve": lambda: on_a_tree(Power(np.arange(40) % 7 + 1, 0.5), n=40),
     "time": lambda: HARD.solve(time_limit=0),
-    "memory": HARD.solve,
+    "memory": lambda: HARD.solve(most_pieces=2**10),
     "lots": lambda: lot_size(np.arange(500) % 9, 20, 1, capacity=9, backlog=2),
     "lots, infeasible": lambda: lot_size(np.arange(500), 20, 1, capacity=200),
     "lots, time": lambda: HARD.lots(time_limit=0),
