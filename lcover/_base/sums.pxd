@@ -28,3 +28,11 @@ cdef inline double doubt(double amount) noexcept nogil:
 cdef inline bint is_residue(double difference, double doubts) noexcept nogil:
     """Whether a difference is only rounding, given the sum of its terms' `doubt`."""
     return fabs(difference) <= 0.5 and fabs(difference) <= doubts
+
+
+cdef inline double summed(double doubts, double terms) noexcept nogil:
+    """`doubts`, where one input may be the caller's running sum of so many others.
+
+    Such a sum is rounded again at every term. Beyond a few thousand, the errors mostly cancel.
+    """
+    return doubts * min(max(terms / 4, 1.0), 1024.0)

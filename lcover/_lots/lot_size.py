@@ -6,21 +6,18 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from .._base.errors import warn
 from .._base.progress import checked_gap, watching
 from .._base.types import Floats
 from .._base.workers import worker_count
-from .catalogue import Catalogue
-from .kernel import plan_one
+from .check import Given
+from .firm import check_firm
 from .plan import LotPlan
+from .planner import plan_one
+from .planning import make_plan
 from .read.axes import Axes, Owned
 from .read.demand import read_demand
+from .resources.resource import read_resources
 from .terms import read_terms
-
-_UNSET = 0  # small integers are shared objects, so a default is known without comparing arrays
-_HOW_TO_SKIP = ": pass skip_infeasible=True to plan the rest"
 
 
 def lot_size(
@@ -38,6 +35,10 @@ def lot_size(
     lead_time: Any = 0,
     receipts: Any = 0,
     backlog: Any = math.inf,
+    safety_cost: Any = math.inf,
+    lost_sales: Any = math.inf,
+    firm: Any = None,
+    resources: Any = None,
     skip_infeasible: bool = False,
     time_limit: float | None = None,
     gap: float = 0,
@@ -77,12 +78,24 @@ def lot_size(
     backlog
         Paid per unit short at the end of a period; ``inf`` forbids it. Nothing may be short
         after the last period.
+    safety_cost
+        Paid per period for each unit by which the stock is below a positive ``safety_stock``,
+        backlog included. ``inf`` keeps the safety stock hard, and then ``backlog`` is refused.
+    lost_sales
+        Paid per unit of a period's demand that is given up; ``inf`` forbids it.
+    firm
+        Orders already decided, by the period of placing. NaN, or a label left out, is free, and 0
+        is no order. They are priced like any other, and need not keep ``capacity``,
+        ``min_order`` or ``multiple``.
+    resources
+        A list of `Resource`: what the items share.
     skip_infeasible
         Plan the other items where some have no plan. Those get no orders and a cost of ``inf``.
     time_limit
-        Seconds, after which each item gets a quick ``"feasible"`` plan and a true lower bound.
+        Seconds, after which the best plan so far is ``"feasible"``, with a true lower bound.
     gap
-        Stop once an item's cost is within this share of its lower bound: 0.01 is 1%.
+        Stop once the lower bound is within this share of the cost: 0.01 is 1%. That is for each
+        item, or under ``resources`` for the total.
     progress
         Show a progress bar.
     workers
@@ -96,7 +109,8 @@ def lot_size(
     Raises
     ------
     InfeasibleError
-        If an item has no plan. It names the first such item and period, and counts the others.
+        If an item has no plan. It names the first such item and period, the rule that binds and
+        what would relax it. Or if a resource leaves no plan, and then it names that.
     LcoverError
         For a negative or NaN value, a shape or label that does not fit, dates out of order, or
         a table whose rows are not items.
@@ -105,7 +119,8 @@ def lot_size(
     -----
     LcoverWarning
         If the labels suggest, but do not prove, that ``demand`` is laid out in another way; if
-        items were skipped; or if a proof would need too much memory.
+        items were skipped; if a firm order breaks a rule; or if the search ended with no proof
+        before ``time_limit`` or ``gap`` told it to.
 
     Examples
     --------
@@ -117,13 +132,18 @@ def lot_size(
     [30.0, 40.0, 40.0]
     """
     if (
-        capacity is storage is backlog is math.inf
-        and min_order is multiple is lead_time is receipts is gap is _UNSET
-        and time_limit is None
+        firm is resources is time_limit is None
+        and type(gap) in (int, float)
+        and gap == 0
         and (workers is None or worker_count(workers))
-        and (found := plan_one(demand, setup, holding, unit, safety_stock, initial_stock))
     ):
-        return LotPlan(found[0], found[1], found[2], "optimal", found[3], found[2])
+        found = plan_one(
+            initial_stock, lead_time, demand, setup, holding, unit, safety_stock, capacity,
+            min_order, multiple, storage, receipts, backlog, safety_cost, lost_sales,
+        )  # fmt: skip
+        if found:
+            orders, stock, cost, lost, private = found
+            return LotPlan(orders, stock, cost, "optimal", private, cost, lost)
     values, items, periods, given = read_demand(demand)
     plan = plan_lots(
         Owned(values),
@@ -142,6 +162,10 @@ def lot_size(
         lead_time=lead_time,
         receipts=receipts,
         backlog=backlog,
+        safety_cost=safety_cost,
+        lost_sales=lost_sales,
+        firm=firm,
+        resources=resources,
         skip_infeasible=skip_infeasible,
         time_limit=time_limit,
         gap=gap,
@@ -175,6 +199,7 @@ def plan_lots(
     items: Sequence[Hashable] | None,
     periods: Sequence[Hashable],
     *,
+    resources: Any = None,
     skip_infeasible: bool = False,
     time_limit: float | None = None,
     gap: float = 0,
@@ -185,25 +210,16 @@ def plan_lots(
     started = time.monotonic()
     axes = Axes(items, periods)
     terms = read_terms(axes, demand, setup, holding, unit, initial_stock, safety_stock, **limits)
-    found = Catalogue(axes, terms)
+    if terms.firm is not None:
+        check_firm(axes, terms)
+    given = Given(axes, terms, read_resources(axes, resources))
     with watching(started, time_limit, progress, "lots") as watch:
-        found.plan(worker_count(workers), checked_gap(gap), watch)
-    status = "optimal"
-    if found.pending.any():
-        status = "optimal" if (found.bound == found.cost).all() else "feasible"
-        if len(infeasible := np.flatnonzero(found.bound == math.inf)):
-            from .limited import explain
-
-            error = explain(axes, terms, infeasible)
-            if not skip_infeasible:
-                error.args = (f"{error}{'' if axes.single else _HOW_TO_SKIP}",)
-                raise error
-            warn(f"{error}. What is infeasible has no orders, and a cost of inf")
-            found.set_aside(infeasible)
-            status = "infeasible" if len(infeasible) == axes.shape[0] else status
-    orders = terms.shifted(found.arrivals, later=False)
-    if axes.single:
-        return LotPlan(
-            orders[0], found.stock[0], float(found.cost[0]), status, (axes, terms), found.bound
+        gap = checked_gap(gap)
+        return make_plan(
+            given,
+            watch,
+            skip_infeasible=skip_infeasible,
+            gap=gap,
+            stops=gap > 0 or watch.remaining() < math.inf,
+            workers=worker_count(workers),
         )
-    return LotPlan(orders, found.stock, found.cost, status, (axes, terms), found.bound)

@@ -3,18 +3,38 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.display import SHOWN_ROWS, html_table, make_frame
 from .._base.errors import LcoverError
 from .._base.foreign import is_pandas
-from .._base.text import amount, counted
+from .._base.text import amount, counted, show
 from .._base.types import Array, Floats
-from . import ledger
+from .._solve.verify import Report
+from .audit import price_plan
+from .check import Given, check
+from .model import LotModel
 from .read.axes import Axes
+from .resources.usage import usage
 from .terms import Terms, read_terms
+
+# The arguments of `plan_one`, as it returns them.
+_PLAIN = (
+    *("demand", "setup", "holding", "unit", "safety_stock", "capacity", "min_order", "multiple"),
+    *("storage", "receipts", "backlog", "safety_cost", "lost_sales", "initial_stock", "lead_time"),
+)
+# Each part of the cost that only a rule brings, and that rule.
+_OPTIONAL = {"backlog_cost": "backlog", "lost_cost": "lost_sales", "safety_cost": "safety_cost"}
+
+
+class Together(NamedTuple):
+    """What resources add to a plan. ``price`` is by resource and period."""
+
+    total: float
+    bound: float
+    price: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,16 +49,22 @@ class LotPlan:
         The same orders by the period at whose start they arrive, ``lead_time`` later.
     stock
         What is left at the end of each period, shaped like ``orders``. Backlog is negative.
+    lost
+        The demand that is given up, shaped like ``orders``.
     cost
-        Recomputed from the plan: a float, or one per item.
+        Recomputed from the plan: a float, or one per item. It has no resource's fees or overtime.
     lower_bound
         No plan costs less. It is shaped like ``cost``, and equal to it where that is proved.
-    setup_cost, holding_cost, purchase_cost, backlog_cost
+        Under resources, it is each item's optimum apart.
+    total, total_bound
+        The cost of all the items that have a plan, with the resources' fees and overtime; and
+        what no plan can beat.
+    setup_cost, holding_cost, purchase_cost, backlog_cost, lost_cost, safety_cost
         The parts of ``cost``, each shaped like it. They are worked out on first use.
     saving
         How much less the plan costs than ordering in every period, shaped like ``cost``.
     status
-        ``"optimal"`` when that is proved for every item that has a plan, else ``"feasible"``.
+        ``"optimal"`` when that is proved of ``total``, else ``"feasible"``.
         ``"infeasible"`` if every item was skipped.
     infeasible
         The labels of the items that ``skip_infeasible`` left without a plan.
@@ -57,20 +83,25 @@ class LotPlan:
     stock: Any
     cost: Any
     status: str
-    _given: "tuple[Axes, Terms] | Floats"  # or the array from `plan_one`, to be read on first use
+    _source: "Given | list[Any]"  # or the arguments from `plan_one`, to be read on first use
     _least: "Floats | float"
+    _lost: "Floats | None" = None
+    _together: Together | None = None
 
     @cached_property
+    def _given(self) -> Given:
+        if isinstance(self._source, Given):
+            return self._source
+        axes = Axes(None, range(len(self._source[0])))
+        return Given(axes, read_terms(axes, **dict(zip(_PLAIN, self._source, strict=True))))
+
+    @property
     def _axes(self) -> Axes:
-        given = self._given
-        return given[0] if isinstance(given, tuple) else Axes(None, range(given.shape[1]))
+        return self._given.axes
 
-    @cached_property
+    @property
     def _terms(self) -> Terms:
-        if isinstance(self._given, tuple):
-            return self._given[1]
-        demand, setup, holding, unit, safety, initial = self._given[:6, :, 0]
-        return read_terms(self._axes, demand, setup, holding, unit, initial[0], safety)
+        return self._given.terms
 
     @property
     def _bound(self) -> Floats:
@@ -79,12 +110,32 @@ class LotPlan:
     @cached_property
     def arrivals(self) -> Any:
         """The orders, in the periods in which they arrive."""
-        values = self._terms.shifted(self._on_grid(self.orders), later=True).copy()
-        if is_pandas(self.orders, "Series"):
-            return type(self.orders)(values[0], self.orders.index, name="arrivals")
-        if is_pandas(self.orders, "DataFrame"):
-            return type(self.orders)(values, self.orders.index, self.orders.columns)
-        return values[0] if self._axes.single else values
+        return self._like_orders(self._terms.arrivals(self._on_grid(self.orders)), "arrivals")
+
+    @cached_property
+    def lost(self) -> Any:
+        """The demand that is given up."""
+        return self._like_orders(self._losses, "lost")
+
+    @property
+    def _losses(self) -> Floats:
+        return np.zeros(self._axes.shape) if self._lost is None else self._on_grid(self._lost)
+
+    @property
+    def total(self) -> float:
+        """The cost of all the items that have a plan, with the resources' fees and overtime."""
+        if self._together is not None:
+            return self._together.total
+        return float(np.atleast_1d(np.asarray(self.cost)).sum(where=self._planned))
+
+    @property
+    def total_bound(self) -> float:
+        """No plan's ``total`` is less."""
+        if self._together is not None:
+            return self._together.bound
+        return (
+            self.total if self.status == "optimal" else float(self._bound.sum(where=self._planned))
+        )
 
     @property
     def lower_bound(self) -> Any:
@@ -118,8 +169,17 @@ class LotPlan:
     @property
     def backlog_cost(self) -> Any:
         """What is paid for being short."""
-        cost = self._parts.get("backlog_cost", np.zeros(self._axes.shape[0]))
-        return self._like_cost(cost, "backlog_cost")
+        return self._like_cost(self._parts["backlog_cost"], "backlog_cost")
+
+    @property
+    def lost_cost(self) -> Any:
+        """What is paid for the demand that is given up."""
+        return self._like_cost(self._parts["lost_cost"], "lost_cost")
+
+    @property
+    def safety_cost(self) -> Any:
+        """What is paid for dipping into the safety stock."""
+        return self._like_cost(self._parts["safety_cost"], "safety_cost")
 
     @property
     def saving(self) -> Any:
@@ -127,35 +187,37 @@ class LotPlan:
 
         Each such order is the least that the limits allow, and what a period cannot order moves
         to those before it. The saving is NaN for an item that cannot be planned in that way.
+        Resources do not count in it.
         """
         return self._like_cost(self._saving, "saving")
 
     @cached_property
     def _parts(self) -> dict[str, Floats]:
-        return {name: part.sum(axis=1) for name, part in self._costs().items()}
+        parts = {name: part.sum(axis=1) for name, part in self._costs().items()}
+        return dict.fromkeys(_OPTIONAL, np.zeros(self._axes.shape[0])) | parts
 
     @cached_property
     def _saving(self) -> Floats:
-        plain = ledger.costs(self._terms, *ledger.every_period(self._terms))
-        saving = np.where(self._planned, 0, np.nan)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for name, part in plain.items():
-                saving += part.sum(axis=1) - self._parts[name]
+        plain = LotModel(self._axes, self._terms).plainly().cost
+        saving = np.where(self._planned & (plain < np.inf), plain, np.nan) - sum(
+            self._parts.values()
+        )
         # Rounding alone can put a plan of equal cost below an optimal one.
-        return saving.clip(0) if self.status == "optimal" else saving
+        saving[np.abs(saving) <= 1e-12 * plain] = 0
+        return saving
 
     def _costs(self) -> dict[str, Floats]:
-        """Each kind of cost, by item and period."""
-        costs = ledger.costs(self._terms, self._on_grid(self.orders), self._on_grid(self.stock))
-        total = sum(part.sum(axis=1) for part in costs.values())
-        if not np.isclose(total, np.asarray(self.cost), rtol=1e-9, atol=1e-300)[
-            self._planned
-        ].all():
+        """Each kind of cost that the terms have, by item and period."""
+        terms, orders, stock = self._terms, self._on_grid(self.orders), self._on_grid(self.stock)
+        priced = price_plan(terms, orders, self._losses, stock, itemised=True)
+        agree = np.isclose(priced.cost, np.asarray(self.cost), rtol=1e-9, atol=1e-300)
+        if not agree[self._planned].all():
             raise LcoverError(
                 "the plan's orders, stock or cost were changed in place, and no longer agree: "
                 "change a copy"
             )
-        return costs
+        unused = [name for name, rule in _OPTIONAL.items() if getattr(terms, rule) is None]
+        return {name: part for name, part in priced.parts.items() if name not in unused}
 
     def _on_grid(self, values: Any) -> Floats:
         return np.asarray(values, np.float64).reshape(self._axes.shape)
@@ -165,16 +227,72 @@ class LotPlan:
             return type(self.cost)(values.copy(), self.cost.index, name=name)
         return float(values[0]) if self._axes.single else values.copy()
 
-    def to_frame(self) -> Any:
-        """The plan as a pandas DataFrame, with a row for each item in each period.
+    def _like_orders(self, values: Floats, name: str) -> Any:
+        if is_pandas(self.orders, "Series"):
+            return type(self.orders)(values[0].copy(), self.orders.index, name=name)
+        if is_pandas(self.orders, "DataFrame"):
+            return type(self.orders)(values.copy(), self.orders.index, self.orders.columns)
+        return (values[0] if self._axes.single else values).copy()
+
+    def check(self, orders: Any) -> Report:
+        """Price any other plan under the same terms and resources, and see if it keeps them.
+
+        This is the audit that every plan passes, and it uses none of the solver's code. Under
+        ``lost_sales``, the plan gives up whichever demand costs it least. Items that
+        ``skip_infeasible`` left out do not count.
+
+        Parameters
+        ----------
+        orders
+            By the period of placing, in any form that ``demand`` may have; a label left out has
+            no order. Or a frame with the columns ``item``, ``period`` and ``quantity``.
+
+        Returns
+        -------
+        Report
+            With ``feasible``, the total ``cost``, its ``gap`` above ``total_bound``, and a
+            ``message`` that names the first rule broken. ``set`` has its item and period.
+
+        Raises
+        ------
+        LcoverError
+            For an unknown item or period, or a negative or NaN order.
+
+        Examples
+        --------
+        >>> from lcover import lot_size
+        >>> plan = lot_size({"May": 90, "June": 120}, setup=500, holding=2)
+        >>> plan.check([90, 120]).gap
+        260.0
+        >>> plan.check({"May": 200}).message
+        "infeasible: period 'June' is short by 10"
+        """
+        orders = orders.orders if isinstance(orders, LotPlan) else orders
+        return check(self._given, orders, self._planned, self._losses, self.total, self.total_bound)
+
+    def to_frame(self, by: str = "period") -> Any:
+        """The plan as a pandas DataFrame.
+
+        Parameters
+        ----------
+        by
+            ``"period"`` gives a row for each ``item``, if there are several, in each ``period``.
+            The columns are ``demand``, ``order``, ``stock``, the parts of the cost, and ``cost``,
+            their sum. A lead time adds ``arrival``, and lost sales ``lost``.
+
+            ``"order"`` gives a row for each order, the earliest first: ``item``, ``period``,
+            ``arrival``, ``quantity``, ``unit_price``, ``spend``, the last period that it
+            ``covers``, its ``resources``, and the ``reason`` for its size. That is ``"need"``,
+            ``"minimum"``, ``"pack"``, ``"break"``, ``"capacity"``, ``"storage"``, ``"firm"`` or
+            a resource's name.
+
+            ``"resource"`` gives a row for each ``resource`` in each ``period``: ``use``,
+            ``capacity``, ``overtime`` (the use beyond it), ``cost`` (fees and overtime), and
+            ``price``, an estimate of what one more unit of capacity would save.
 
         Returns
         -------
         DataFrame
-            Indexed by ``item`` and ``period``, or for one item by ``period``. The columns are
-            ``demand``, ``order``, ``stock``, ``setup_cost``, ``holding_cost``, ``purchase_cost``
-            and ``cost``, the sum of those. A lead time adds ``arrival``, and backlog
-            ``backlog_cost``.
 
         Raises
         ------
@@ -187,15 +305,50 @@ class LotPlan:
         >>> plan = lot_size({"May": 90, "June": 120}, setup=500, holding=2)
         >>> plan.to_frame()["cost"].to_dict()
         {'May': 740.0, 'June': 0.0}
+        >>> plan.to_frame("order")[["period", "quantity", "covers", "reason"]].values.tolist()
+        [['May', 210.0, 'June', 'need']]
         """
-        costs, axes = self._costs(), self._axes
-        columns = {"demand": self._terms.demand, "order": self.orders, "stock": self.stock}
-        if self._terms.lead_time is not None:
-            columns["arrival"] = self.arrivals
-        columns |= {**costs, "cost": sum(costs.values())}
-        items = {} if axes.single else {"item": axes.items.names}
-        flat = {name: self._on_grid(column).ravel() for name, column in columns.items()}
-        return make_frame(flat, **items, period=axes.periods.names)
+        axes, columns = self._axes, dict[str, Any]()
+        if by == "order":
+            columns |= self._order_columns()
+            for name in "item", "period", "arrival", "covers":
+                names = (axes.items if name == "item" else axes.periods).names
+                columns[name] = [names[at] if at >= 0 else None for at in columns[name].tolist()]
+            return make_frame({k: v for k, v in columns.items() if k != "item" or not axes.single})
+        if by == "resource":
+            columns = self._resource_columns()
+            rows = {"resource": [resource.name for resource in self._given.resources]}
+        elif by == "period":
+            columns = {"demand": self._terms.demand, "order": self.orders, "stock": self.stock}
+            if self._terms.lead_time is not None:
+                columns["arrival"] = self.arrivals
+            if self._terms.lost_sales is not None:
+                columns["lost"] = self._losses
+            costs = self._costs()
+            columns |= {**costs, "cost": sum(costs.values())}
+            rows = {} if axes.single else {"item": list(axes.items.names)}
+        else:
+            raise LcoverError(f"by is {show(by)}: it must be 'period', 'order' or 'resource'")
+        flat = {name: np.asarray(column, np.float64).ravel() for name, column in columns.items()}
+        return make_frame(flat, **rows, period=axes.periods.names)
+
+    def _order_columns(self) -> dict[str, Array]:
+        from .orders import order_columns
+
+        plan = self._on_grid(self.orders), self._on_grid(self.stock)
+        return order_columns(self._given, *plan, self._costs()["purchase_cost"])
+
+    def _resource_columns(self) -> dict[str, Floats]:
+        """Each by resource and period."""
+        resources = self._given.resources
+        used = usage(resources, self._on_grid(self.orders), self._on_grid(self.stock))
+        return {
+            "use": used.use,
+            "capacity": np.reshape([resource.capacity for resource in resources], used.use.shape),
+            "overtime": used.overtime,
+            "cost": used.cost,
+            "price": used.use if self._together is None else self._together.price,
+        }
 
     def plot(self, ax: Any = None, *, item: Hashable = None) -> Any:
         """Draw orders, demand and stock over time.
@@ -251,10 +404,9 @@ class LotPlan:
 
     def _summary(self) -> str:
         items = "" if self._axes.single else f"{counted(self._axes.shape[0], 'item')} over "
-        cost = np.atleast_1d(np.asarray(self.cost)).sum(where=self._planned)
         skipped = np.count_nonzero(~self._planned)
         return (
-            f"{self.status}, cost {amount(cost, 12)}, "
+            f"{self.status}, cost {amount(self.total, 12)}, "
             f"{counted(np.count_nonzero(self.orders), 'order')} for {items}"
             f"{counted(self._axes.shape[1], 'period')}"
             + (f", {skipped:,} infeasible" if skipped else "")

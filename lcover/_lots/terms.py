@@ -1,7 +1,8 @@
 """The terms under which a plan is made: every argument of `lot_size`, checked."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,19 @@ import numpy as np
 from .._base.errors import LcoverError
 from .._base.text import show
 from .._base.types import Array, Floats
+from .items import ABSENT, Items
 from .read.axes import Axes, Owned
 from .read.prices import read_purchase
 
-# What each optional limit is when there is none.
+# What each optional rule is when there is none.
 NO_LIMIT = {
-    "capacity": math.inf,
-    "min_order": 0.0,
-    "multiple": 0.0,
-    "storage": math.inf,
-    "receipts": 0.0,
-    "backlog": math.inf,
+    name: ABSENT[name]
+    for name in (
+        *("capacity", "min_order", "multiple", "storage", "receipts", "backlog"),
+        *("safety_cost", "lost_sales", "firm"),
+    )
 }
-_OF_AN_ORDER = (
-    *("setup", "slopes", "intercepts", "low", "high", "scale", "exponent"),
-    *("capacity", "min_order", "multiple"),
-)
+_PRICES_OF_A_SHORTFALL = "backlog", "safety_cost", "lost_sales"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +51,9 @@ class Terms:
     receipts: "Floats | None" = None
     backlog: "Floats | None" = None
     lead_time: "Array | None" = None
+    safety_cost: "Floats | None" = None
+    lost_sales: "Floats | None" = None
+    firm: "Floats | None" = None  # NaN is free
 
     @property
     def limited(self) -> bool:
@@ -74,39 +75,41 @@ class Terms:
             small = small[items] if len(small) == len(array) else small
             return np.broadcast_to(small, (len(items), *array.shape[1:]))
 
-        return Terms(**{name: chosen(a) for name, a in vars(self).items() if a is not None})
+        return Terms(**{name: chosen(a) for name, a in self._arrays().items()})
 
-    def by_arrival(self) -> "Terms":
-        """The same problem with no lead time: each order's terms move to where it arrives."""
+    @cached_property
+    def views(self) -> Items:
+        """The same, as the kernels read it."""
+        return Items(self)
+
+    def lead_time_of(self, item: int) -> int:
+        return 0 if self.lead_time is None else int(self.lead_time[item])
+
+    def arrivals(self, orders: Floats) -> Floats:
+        """The orders, in the periods in which they arrive."""
         if self.lead_time is None:
-            return self
-        placed = np.arange(self.demand.shape[1]) - self.lead_time[:, None]
-        rows = np.arange(len(placed))[:, None]
-        moved = {
-            name: array[rows, placed.clip(0)]
-            for name in _OF_AN_ORDER
-            if (array := vars(self)[name]) is not None and array.strides[1]
+            return orders
+        placed = np.arange(orders.shape[1]) - self.lead_time[:, None]
+        return np.where(placed >= 0, np.take_along_axis(orders, placed.clip(0), axis=1), 0.0)
+
+    def _arrays(self) -> dict[str, Array]:
+        return {
+            name: a for name in self.__dataclass_fields__ if (a := vars(self)[name]) is not None
         }
-        moved["setup"] = np.where(placed < 0, math.inf, moved.get("setup", self.setup))
-        return replace(self, **moved, lead_time=None)
-
-    def shifted(self, amounts: Floats, later: bool) -> Floats:
-        """Orders as arrivals, which come ``later``, or the other way."""
-        if self.lead_time is None:
-            return amounts
-        periods = amounts.shape[1]
-        source = np.arange(periods) + (-1 if later else 1) * self.lead_time[:, None]
-        moved = np.take_along_axis(amounts, source.clip(0, max(periods - 1, 0)), axis=1)
-        return np.where((source >= 0) & (source < periods), moved, 0.0)
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle would write out a broadcast array in full, so each goes as (values, shape)."""
-        arrays = {name: array for name, array in vars(self).items() if array is not None}
-        return {name: (_unrepeated(array), array.shape) for name, array in arrays.items()}
+        return {name: (_unrepeated(array), array.shape) for name, array in self._arrays().items()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name in self.__dataclass_fields__:
             vars(self)[name] = np.broadcast_to(*state[name]) if name in state else None
+
+
+def blocks(shape: tuple[int, ...], size: int) -> list[slice]:
+    """Slices of the items, with about ``size`` periods in each."""
+    step = max(1, size // max(1, shape[1]))
+    return [slice(start, start + step) for start in range(0, shape[0], step)]
 
 
 def _unrepeated(array: Array) -> Array:
@@ -135,22 +138,24 @@ def read_terms(
     }
     for name, value in limits.items():
         none = NO_LIMIT[name]
-        if name == "backlog" and isinstance(value, bool | np.bool_):  # False would mean "for free"
-            raise LcoverError(
-                f"backlog is {value}, but must be a price per unit short: inf forbids any backlog"
-            )
-        if type(value) not in (int, float) or value != none:
+        if name in _PRICES_OF_A_SHORTFALL and isinstance(value, bool | np.bool_):
+            # False would mean "for free".
+            raise LcoverError(f"{name} is {value}, but must be a price per unit: inf forbids any")
+        if name == "firm":
+            firm = None if value is None else axes.spread(value, name, default=none)
+            fields[name] = None if firm is None or np.isnan(_unrepeated(firm)).all() else firm
+        elif type(value) not in (int, float) or value != none:
             values = axes.spread(value, name, bool(none) or name == "min_order", default=none)
             fields[name] = values if (_unrepeated(values) != none).any() else None
     if type(lead_time) is not int or lead_time:
         fields["lead_time"] = _lead_times(axes, lead_time)
     terms = Terms(**fields)
     if terms.backlog is not None:
-        both = (terms.backlog < math.inf).any(axis=1) & terms.safety.any(axis=1)
-        if both.any():
+        hard = (terms.safety > 0) & (terms.limit("safety_cost") == math.inf)
+        if (both := (terms.backlog < math.inf).any(axis=1) & hard.any(axis=1)).any():
             raise LcoverError(
-                f"backlog and safety_stock are both given{axes.of_item(int(both.argmax()))}: "
-                "stock cannot both run short and stay above a floor"
+                f"backlog and safety_stock are both given{axes.of_item(int(both.argmax()))}: stock "
+                "cannot both run short and stay above a floor. Pass safety_cost= to price the floor"
             )
     return terms
 

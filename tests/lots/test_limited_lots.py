@@ -10,20 +10,8 @@ from hypothesis import strategies as st
 from limit_twins import INF
 
 from lcover import InfeasibleError, Power, PriceList, lot_size
-from lcover._base.watch import Watch
-from lcover._lots import limited
-from lcover._lots.read.axes import Axes
-from lcover._lots.terms import read_terms
-from lcover._methods.limited import rounds
-from lcover._methods.limited.chains import ChainSetting
 
 AMOUNTS = "initial_stock safety_stock capacity min_order multiple storage receipts"
-
-
-@pytest.fixture(autouse=True)
-def unaided(monkeypatch):
-    """The Python backend must not cover for the kernels."""
-    monkeypatch.setattr(rounds, "SMALL", 0)
 
 
 @st.composite
@@ -118,17 +106,6 @@ def test_the_unit_does_not_matter(problem, unit):
     rows = [[(times(a), times(b), f, times(u, 1 / size)) for a, b, f, u in r] for r in rows]
     base = times(demand), setup, times(holding, 1 / size)
     assert least_cost(base, PriceList(rows), scaled) == pytest.approx(best, abs=1e-8)
-
-
-@given(problems(most_periods=5))
-def test_the_plain_recursion_agrees_with_the_table(problem):
-    base, rows, options = problem
-    given = {"initial_stock": 0, "safety_stock": 0} | options
-    terms = read_terms(Axes(None, range(len(rows))), *base, PriceList(rows), **given)
-    setting = ChainSetting(limited._items(terms), plain=True)
-    outcome = rounds.solve_in_rounds(setting, np.ones(1, bool), 0, Watch())
-    best = twins.lots_by_table(*base, price_of(rows), **options)
-    assert outcome.cost[0] == pytest.approx(best) == outcome.bound[0]
 
 
 def long_problem(seed):

@@ -14,7 +14,7 @@ from lcover._base.watch import Watch
 from lcover._core import Cover, merge_envelopes
 from lcover._costs.described import bind
 from lcover._family.family import nesting_of
-from lcover._lots.kernel import plan_one
+from lcover._lots.planner import plan_one
 from lcover._methods import problem
 from lcover._methods.power_envelope import merge_power_envelopes
 from lcover._solve.direct import solve_fixed_charges
@@ -66,7 +66,7 @@ def test_the_shortcut_in_lot_size_answers_and_refuses_as_the_general_path(
 def test_plain_input_takes_the_shortcuts_and_is_copied():
     tree, demand = nesting_of(Family.from_parents([-1])).tree, np.array([3.0])
     found = solve_fixed_charges(tree, demand, np.array(2.0), np.array([1.0]))
-    assert found[2] == 7 == plan_one(demand, 1, 0, [2], 0, 0)[2]
+    assert found[2] == 7 == plan_one(0, 0, demand, 1, 0, [2])[2]
     problem = Family.from_parents([-1]), demand, FixedCharge(2)
     assert vars(solve(*problem)).keys() == vars(solve(*problem, method="envelope")).keys()
     plan = lot_size(demand, 1, 0, 2)

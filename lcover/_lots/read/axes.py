@@ -46,7 +46,7 @@ class Axes:
         """A value for each item in each period, 0 or more.
 
         This is a read-only view of a private copy, which is no larger than what was given. With
-        a ``default``, labels may be left out.
+        a ``default``, labels may be left out. If that is NaN, so may any value be.
         """
         if isinstance(value, Owned):
             array = value.array
@@ -67,7 +67,8 @@ class Axes:
             ) from None
         if all_in_range(array, infinite):
             return grid
-        if len(faults := np.argwhere(~((grid >= 0) & (infinite | (grid < np.inf))))):
+        sound = (grid >= 0) & (infinite | (grid < np.inf))
+        if len(faults := np.argwhere(~(sound | (np.isnan(grid) & (default != default))))):
             item, period = faults[0].tolist()
             raise LcoverError(
                 f"{what} of {self.describe(item, period)} is {show(grid[item, period])}: "
