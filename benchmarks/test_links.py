@@ -1,13 +1,13 @@
-"""Priced links against NetworkX, a plain loop around HiGHS, and SciPy's own routines."""
+"""Priced links against NetworkX, HiGHS, SCIP, and SciPy's own routines."""
 
 import functools
 import tracemalloc
 
-import highspy
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from link_peers import highs_cutting_planes, scip_branch_and_cut
 from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import cKDTree
@@ -30,49 +30,26 @@ def read_answers(folder):
     return [(*read_backbone(folder, name), k, least) for name, k, least in answers.to_numpy()]
 
 
-def plain_loop(edges, network, offers, k):
-    """Solve the MILP, add a row for each extreme set under k, and repeat. HiGHS has one thread."""
-    model, m = highspy.Highs(), len(offers)
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        model.setOptionValue(option, value)
-    model.addVars(m, np.zeros(m), np.ones(m))
-    model.changeColsCost(m, np.arange(m), offers.price.to_numpy(float))
-    model.changeColsIntegrality(m, np.arange(m), np.ones(m, np.uint8))
-    bought = offers[:0]
-    while True:
-        built = pd.concat([edges, bought])
-        family, _ = lcover.extreme_sets(lcover.Network.from_edges(built.u, built.v), k)
-        sets = [nodes for nodes in map(family.members, family.sets) if len(nodes) < network.n_nodes]
-        if not sets:
-            return bought.price.sum()
-        first = np.cumsum([0, *map(len, sets)])
-        shape = len(sets), network.n_nodes
-        inside = sparse.csr_array((np.ones(first[-1]), np.concatenate(sets), first), shape).tocsc()
-        old, new = (
-            abs(inside[:, t.u.to_numpy()] - inside[:, t.v.to_numpy()]) for t in (edges, offers)
-        )
-        new, need = new.tocsr(), k - old.sum(axis=1)
-        model.addRows(len(sets), need, need + np.inf, new.nnz, new.indptr, new.indices, new.data)
-        model.run()
-        bought = offers[np.array(model.getSolution().col_value) > 0.5]
+PEERS = {
+    "HiGHS, the cut model, LP cutting planes and then MILP rounds": highs_cutting_planes,
+    "SCIP, the cut model, branch and cut": scip_branch_and_cut,
+}
 
 
-def test_the_known_answers_against_a_plain_loop(shared_data, timed, baseline, report):
+@pytest.mark.parametrize("peer", PEERS)
+def test_the_known_answers_against_a_milp(shared_data, timed, baseline, report, peer):
     cases, ours, theirs = read_answers(shared_data), [], []
 
     def solve_all():
         ours[:] = [lcover.augment(net, k, candidates=offers) for _, net, offers, k, _ in cases]
 
     seconds = timed(solve_all, 3)
-    highspy.Highs.resetGlobalScheduler(True)  # another benchmark may have used more threads
-    rival = baseline(lambda: theirs.extend(plain_loop(*case[:4]) for case in cases), 1)
-    highspy.Highs.resetGlobalScheduler(True)
+    rival = baseline(lambda: theirs.extend(PEERS[peer](e, o, k) for e, _, o, k, _ in cases), 1)
     least = [case[4] for case in cases]
     assert theirs == least
-    proved = sum((r.cost, r.status) == (p, "optimal") for r, p in zip(ours, least, strict=True))
-    report("priced links: known least prices, proved", proved, "rows", at_least=len(cases))
-    note = f"{seconds:.2f} s; the loop {rival:.0f} s"
-    case = "priced links against a MILP after each round of cuts, all known answers"
+    assert [(result.cost, result.status) for result in ours] == [(p, "optimal") for p in least]
+    case = f"priced links, {len(cases)} known optima, against {peer}"
+    note = f"{seconds:.2f} s; the peer {rival:.1f} s"
     report(case, rival / seconds, "times", at_least=5, note=note)
 
 
@@ -140,11 +117,13 @@ def test_a_spanning_tree(beside, report, form):
 def test_nearby_links(beside, report):
     points, network = scattered_nodes(100_000)
     positions = dict(enumerate(map(tuple, points.tolist())))
-    tree = cKDTree(points)
-    seconds, rival = beside(
-        lambda: lcover.nearby_links(network, positions), lambda: tree.query(points, 21)
-    )
-    case = "nearby_links, 10^5 nodes, to a query of SciPy's cKDTree"
+
+    def query():
+        tree = cKDTree(points, balanced_tree=False)
+        tree.query(points[tree.indices], 21)  # in the tree's own order, which is the fastest
+
+    seconds, rival = beside(lambda: lcover.nearby_links(network, positions), query)
+    case = "nearby_links, 10^5 nodes, to building and querying SciPy's cKDTree"
     report(case, seconds / rival, "times as long", at_most=2, note=f"{seconds * 1e3:,.0f} ms")
 
 

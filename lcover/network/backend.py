@@ -7,7 +7,7 @@ declined. NetworkX itself answers for odd input, such as a negative weight or a 
 import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -32,6 +32,14 @@ def convert_from_nx(graph: Any, **_: Any) -> Any:
 
 
 convert_to_nx = convert_from_nx
+
+
+def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+    """Under a priority, NetworkX keeps what it answers in about the time of a dispatch."""
+    if name not in ("is_k_edge_connected", "k_edge_subgraphs") or not args:
+        return True
+    k = args[1] if len(args) > 1 else kwargs.get("k", 1)
+    return bool(k > 1) and (name == "k_edge_subgraphs" or not _has_low_degree(args[0], k))
 
 
 def _undirected(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -66,12 +74,13 @@ def is_k_edge_connected(graph: Any, k: Any) -> Any:
 
 
 def _reaches(graph: Any, k: Any) -> bool:
-    if len(graph) < k + 1:
+    if len(graph) < k + 1 or _has_low_degree(graph, k):
         return False
-    for _, neighbours in graph.adjacency():
-        if len(neighbours) < k:
-            return False
     return bool(nx.is_connected(graph) if k == 1 else _least_cut(graph, math.ceil(k)) >= k)
+
+
+def _has_low_degree(graph: Any, k: Any) -> bool:
+    return any(len(neighbours) < k for _, neighbours in graph.adjacency())
 
 
 def _least_cut(graph: Any, below: int) -> int:
@@ -143,6 +152,9 @@ def _augmentation(graph: Any, k: Any, avail: Any, weight: Any, **stop: Any) -> I
         rows = None if avail is None else _rows(avail, "weight" if weight is None else weight)
         if not 1 <= k <= len(graph) - 1 or any(row[2] == math.inf for row in rows or ()):
             raise LcoverError
+        if k == 1 and rows is None:  # reading the graph would take as long
+            yield from pairwise(part.pop() for part in nx.connected_components(graph))
+            return
         if _reaches(graph, k):
             return
         options = {"candidates": rows, "parallel": False, "capacity": None, **stop}

@@ -1,4 +1,8 @@
-"""Linear sweeps over budgets and families. In every family here, children come before parents."""
+"""Linear sweeps for pairing. A node's *budget* is the capacity of new edges that must end at it.
+
+In every family here children come before parents, so one pass in order works from the bottom up:
+need(X) = max(demand(X), the sum of need over the children of X).
+"""
 
 import numpy as np
 
@@ -54,8 +58,8 @@ def middle(const double[::1] lengths):
 def overlaps(const double[::1] left, const double[::1] right, double dust):
     """Lay two rows of lengths side by side: (left index, right index, length) of each overlap.
 
-    A remainder of at most `dust` is rounding. It passes to the next length in its row, so that
-    the rows stay level however many remainders there are.
+    A remainder of at most `dust` is rounding error. It passes to the next length in its row, so
+    that the rows stay level however many remainders there are.
     """
     cdef Py_ssize_t i = 0, j = 0, count = 0, most = left.shape[0] + right.shape[0]
     pairs_array, lengths_array = np.empty((2, most), np.int64), np.empty(most)

@@ -1,4 +1,7 @@
-"""Nodes that no cut under k separates, found by flows. Nothing here merges or records a set."""
+"""k-edge-connected classes: nodes that no cut under k separates. The graph is left as it is.
+
+Invariant: the sinks are in one class. A node that can send k to them is in it too, and joins them.
+"""
 
 import numpy as np
 
@@ -32,7 +35,7 @@ def prove_joined(Groups groups not None, const int32_t[::1] members, double k, i
 
 
 def find_strong_class(Groups groups not None, double k, int64_t allowance):
-    """A mask of groups that no cut under `k` separates: a large class, if a few tries find one.
+    """A mask of groups that no cut under `k` separates: a large class, if a few seeds find one.
 
     Groups are tried breadth first from a seed, which keeps each of them near the class.
     """

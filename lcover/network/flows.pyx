@@ -1,6 +1,11 @@
-"""Passes that send a small flow from each group to those that came before it.
+"""Two passes of local maximum flows over `Groups`, whose invariant they keep.
 
-A pass may stop at any point, and does when its allowance of work or its time is spent.
+A set still to find has a cut under the `bound` of each group in it. So by max-flow min-cut, if a
+group can send its bound to some sinks, any such set that holds the group holds a sink too.
+Otherwise the last search *fails*, and the groups that it *reached* are one side of a minimum cut.
+
+Work is counted in arcs scanned. A pass may stop at any point, and does when its `allowance` of
+work or its time is spent.
 """
 
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
@@ -18,7 +23,7 @@ cdef enum:
 
 
 cdef inline int32_t magnitude(double bound) noexcept nogil:
-    """A rank that rises with a positive number, in steps of about 5%."""
+    """A bucket number for a positive double: its top 16 bits, which step by about 5%."""
     cdef uint64_t bits
     memcpy(&bits, &bound, sizeof(double))
     return <int32_t>(bits >> 48)
@@ -69,12 +74,12 @@ cdef void bring_least_forward(int32_t* order, int32_t count, double* bound) noex
 
 
 def lower_bounds(Groups groups not None, int64_t allowance):
-    """Lower each bound to that of the lowest group which might share a set with it.
+    """Lower each group's bound to the most that a set around it could still have as its cut.
 
     Groups become sinks in rising order of bound, each first trying to send its bound to the
-    earlier ones. The first group of an extreme set must fail, and by submodularity the set lies
-    on its side of the blocking cut. So a group's new bound is the largest of any failure that
-    reached it. Gives the work done.
+    earlier ones. The first group of an extreme set must fail, and by submodularity the whole set
+    lies on its side of the minimum cut. So a group's new bound is the largest amount whose flow
+    failed and reached it. Gives the work done.
     """
     cdef list buffers = []
     cdef double* bound = groups.bound
@@ -106,7 +111,7 @@ def lower_bounds(Groups groups not None, int64_t allowance):
                 router.add_sink(group)
         for at in range(count):
             group = order[at]
-            # No set crosses a blocking cut, so a second failure inside one would add nothing.
+            # No extreme set crosses a minimum cut, so a second failure inside one adds nothing.
             if bound[group] > level[group]:
                 outcome = router.send(group, bound[group], allowance - router.work)
                 if outcome == GAVE_UP or groups.watch.late:
@@ -120,10 +125,12 @@ def lower_bounds(Groups groups not None, int64_t allowance):
 
 
 def grow_cores(Groups groups not None, int64_t allowance):
-    """Merge into a core each neighbour of equal bound that can send it that much.
+    """Contract groups of equal bound that no cut under that bound separates.
 
-    Neighbours are taken last in, first out, so that the last flow is near the next search.
-    Gives the work done.
+    A *core* is a set of such groups, which starts as one seed and serves as the sinks. A neighbour
+    with the same bound joins if it can send that much to the core. If it cannot, nor can any group
+    on its side of the minimum cut, so those are not tried. Neighbours are taken last in, first
+    out, so that the last flow is near the next search. Gives the work done.
     """
     cdef list buffers = []
     cdef int32_t n = groups.n_groups
@@ -135,14 +142,14 @@ def grow_cores(Groups groups not None, int64_t allowance):
     cdef int32_t* first = groups.first
     cdef int32_t turn, seed, group, head, at, outcome, n_waiting, hub = 0
     cdef int64_t before, failure_allowance = allowance // FAILURE_SHARE
-    cdef int64_t credit = 2 * failure_allowance  # for all searches that fail
+    cdef int64_t credit = 2 * failure_allowance  # work left for failures, which merges refill
     with nogil:
         groups.link()
         for group in range(n):
             refused_by[group], in_core[group] = -1, False
             if first[group + 1] - first[group] > first[hub + 1] - first[hub]:
                 hub = group
-        # The hub goes first: as a sink it ends searches that would have to scan its arcs.
+        # The group with most arcs is the first seed: no search scans the arcs of a sink.
         for turn in range(n):
             seed = (hub + turn) % n
             waiting[0], n_waiting = seed, 1

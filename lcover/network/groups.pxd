@@ -15,7 +15,7 @@ cdef struct Edge:
 cdef struct Arc:
     int32_t head
     int32_t mate    # the arc that runs the other way
-    double room     # the edge's weight, less any flow along the arc
+    double room     # the residual capacity
 
 
 cdef class Groups:
@@ -37,7 +37,7 @@ cdef class Groups:
     cdef double ceiling           # at least the largest bound
     cdef readonly double least_cut  # of the sets recorded so far
 
-    # The merge forest: the nodes, then every group that a merge has made, children first.
+    # The merge forest has an entry for each node, then one for each merge, children first.
     cdef int32_t n_nodes
     cdef int32_t n_entries
     cdef int32_t* entry           # per group: its latest entry, or ABSORBED

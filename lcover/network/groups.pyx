@@ -1,9 +1,10 @@
-"""A graph whose nodes are merged into groups until every extreme set has been met.
+"""A graph that is contracted until every extreme set has appeared as one of its nodes.
 
-A set is extreme when each proper subset has a larger cut. Every extreme set still to find is a
-union of groups, with a cut under the `bound` of each. A pass may lower bounds, and may merge two
-groups that no such set separates. A merged group is then extreme exactly when its cut is under
-the bounds of all its members. Whole components are found at the start, and no pass heeds them.
+A set is extreme when each proper subset has a larger cut. A *group* is a node of the contracted
+graph. Invariant: every extreme set still to find is a union of groups, and its cut is under the
+`bound` of each of them. A pass may lower a bound, and may merge two groups that no such set
+separates. A merged group is then extreme exactly when its cut is under the bounds of all its
+members. Connected components are recorded at the start, and the passes ignore them.
 
 Cuts are only ever sums of non-negative weights, so whole ones are exact below 2**53.
 """
@@ -89,7 +90,7 @@ cdef class Groups:
                 self._record_fresh(first_fresh)
 
     def seek_only_smaller_cuts(self):
-        """Give up on every set that does not beat the least cut so far."""
+        """Lower every bound to the least cut so far, as only a smaller one is of interest."""
         cdef int32_t group
         self.ceiling = min(self.ceiling, self.least_cut * self.shrink)
         with nogil:
@@ -123,9 +124,10 @@ cdef class Groups:
                     merge(self.leader, spent, group)
 
     def list_unsettled(self, bint at_own_cut):
-        """Record each group that may yet lie in a set to find, and give their number.
+        """For when time is up: record each group that may lie in a set still to find.
 
-        Each is listed at its own cut, or else at the least that a set around it could have.
+        Each is listed at its own cut, or else at the lightest edge, which no cut is under.
+        Gives their number.
         """
         cdef int32_t group, count = 0
         with nogil:
@@ -178,7 +180,7 @@ cdef class Groups:
         return parent_array, home_array, cut_array
 
     cdef int link(self) except -1 nogil:
-        """Lay out the arcs, free of flow. Capacity above every bound cannot matter."""
+        """Build the residual graph of a zero flow. Capacity above every bound cannot matter."""
         cdef int32_t at, group, forward, backward
         cdef int32_t* first = self.first
         cdef Edge edge
@@ -201,7 +203,7 @@ cdef class Groups:
         return 0
 
     cdef int32_t wrap(self, int32_t group) noexcept nogil:
-        """Give a group that is about to grow a new entry, above its last one."""
+        """Give a group that is about to grow a new node in the merge forest, above its last."""
         self.above[self.entry[group]] = self.n_entries
         self.above[self.n_entries] = -1
         self.entry[group] = self.n_entries

@@ -1,4 +1,8 @@
-"""Merges from one minimum-degree ordering, after Nagamochi."""
+"""Contraction by one minimum-degree ordering, after Nagamochi.
+
+Invariant: a group's key is its bound or degree, whichever is less, minus the weight of its edges to
+the groups removed so far. The group of least key is removed next.
+"""
 
 from libc.stdint cimport int32_t
 
@@ -8,11 +12,10 @@ from lcover.network.heap cimport REMOVED, UNSEEN, Heap, Item, pop, push, rise
 
 
 def merge_by_ordering(Groups groups not None):
-    """Remove groups by least key; a key starts at the bound and falls by each edge removed.
+    """Merge u and v whenever removing v brings u's key to 0. O(m log n).
 
-    When removing v brings u's key to 0, any set that separates the two has a cut of at least the
-    least bound inside it, so they merge. The last group of a component always gets there.
-    O(m log n).
+    Any set that separates the two then has a cut of at least the least bound inside it, and so is
+    not extreme. The last group of a component always reaches 0.
     """
     cdef list buffers = []
     cdef int32_t group, at, place, unseen = 0, n = groups.n_groups

@@ -1,9 +1,11 @@
-"""Nagamochi's method, with one ordering that is mended after each merge instead of made anew.
+"""Nagamochi's method, with one minimum-degree ordering that is repaired after each merge.
 
-The last two groups of a minimum-degree ordering may always merge. The ordering then still holds
-up to the first step that should have removed the merged group, so only the steps from there on
-are made again. A large group has a large degree, and as a rule no step is. This finds sets nested
-thousands deep, and gets through graphs whose cuts are all nearly equal, where flows are slow.
+Invariant: each step of the ordering removes the group of least *key*, which is the weight of its
+edges to the groups not yet removed, or less where its bound is less. The last two groups may then
+always merge. The ordering still holds up to the first step that should have removed the merged
+group, so it is *rewound* to there, and only the later steps are made again. A large group has a
+large degree, and as a rule none is. This finds sets nested thousands deep, and gets through graphs
+whose cuts are all nearly equal, where flows are slow.
 """
 
 from libc.stdint cimport int32_t, int64_t
@@ -31,14 +33,14 @@ cdef struct Link:
     double total  # of the weights in its subtree: a sum, so that no cut comes from a difference
 
 
-cdef struct State:
+cdef struct GroupState:
     int32_t arrivals   # the root of the heap of links that end in the group
     int32_t zeroed_at  # a step that left the group's key at 0, so that the two may merge
     int32_t first_arc  # while it is being ordered, where its arcs start
     int32_t n_arcs
     double inner       # after a rewind: the weight of its edges to the other groups put back
     bint merged        # its key starts from its degree, and not from its bound
-    bint unchecked     # it has merged, and has yet to be recorded and held against the steps
+    bint unchecked     # it has merged, and has yet to be recorded and checked against the steps
 
 
 cdef inline int32_t meld(Link* links, int32_t a, int32_t b) noexcept nogil:
@@ -71,7 +73,7 @@ cdef class Ordering:
 
     cdef list buffers
     cdef Groups groups
-    cdef State* state        # per group
+    cdef GroupState* state        # per group
     cdef Heap heap
     cdef int32_t n_steps
     cdef int32_t* removed    # per step: its group, or one that has since merged into it
@@ -87,7 +89,7 @@ cdef class Ordering:
         self.buffers, self.groups, self.leaves = [], groups, 1
         while self.leaves < n:
             self.leaves *= 2
-        self.state = <State*>allocate(self.buffers, n, sizeof(State))
+        self.state = <GroupState*>allocate(self.buffers, n, sizeof(GroupState))
         self.heap.items = <Item*>allocate(self.buffers, n, sizeof(Item))
         self.heap.place = <int32_t*>allocate(self.buffers, n, sizeof(int32_t))
         self.removed = <int32_t*>allocate(self.buffers, n, sizeof(int32_t))
@@ -102,7 +104,7 @@ cdef class Ordering:
         cdef int32_t group, at
         cdef Edge edge
         for group in range(self.groups.n_groups):
-            self.state[group] = State(NONE, NONE, 0, 0, 0, False, False)
+            self.state[group] = GroupState(NONE, NONE, 0, 0, 0, False, False)
             self.removed[group] = group
         for at in range(self.groups.n_edges):
             edge = self.groups.edges[at]
@@ -155,7 +157,7 @@ cdef class Ordering:
         """Merge two groups at once, and give the number of the whole."""
         cdef int32_t kept = min(a, b), gone = max(a, b)
         cdef int32_t* entry = self.groups.entry
-        cdef State* state = &self.state[kept]
+        cdef GroupState* state = &self.state[kept]
         self.groups.above[entry[gone]] = self.groups.wrap(kept)
         self.groups.cut[entry[kept]] = -1
         self.groups.bound[kept] = min(self.groups.bound[kept], self.groups.bound[gone])
@@ -169,7 +171,7 @@ cdef class Ordering:
 
         The group's key at a step is the weight of its edges to the groups not yet removed.
         """
-        cdef State* state = &self.state[group]
+        cdef GroupState* state = &self.state[group]
         cdef Link* links = self.links
         cdef int32_t at, start, fault = end, seen = NONE
         cdef double key = state.inner, margin = self.groups.margin
@@ -215,14 +217,14 @@ cdef class Ordering:
 
     cdef inline void _drop_arrivals(self, int32_t group, int32_t start) noexcept nogil:
         """Forget the links that reach `group` from the steps since `start`."""
-        cdef State* state = &self.state[group]
+        cdef GroupState* state = &self.state[group]
         while state.arrivals >= self.first_link[start]:
             state.arrivals = without_root(self.links, state.arrivals)
 
     cdef void _measure_from(self, int32_t start) noexcept nogil:
         """Among the groups removed since `start`: set `inner` and `n_arcs`."""
         cdef int32_t* leader = self.groups.leader
-        cdef State* state = self.state
+        cdef GroupState* state = self.state
         cdef int32_t at, a, b
         for at in range(start, self.n_steps):
             a = self.removed[at]
@@ -239,7 +241,7 @@ cdef class Ordering:
     cdef void _put_back_from(self, int32_t start) noexcept nogil:
         """Give each group removed since `start` its arcs, and its key in the heap."""
         cdef int32_t* leader = self.groups.leader
-        cdef State* state = self.state
+        cdef GroupState* state = self.state
         cdef Arc* arcs = self.groups.arcs
         cdef int32_t at, a, b, n_arcs = 0
         cdef double key
@@ -270,7 +272,7 @@ cdef class Ordering:
     cdef int _order_from(self, int32_t start) except -1 nogil:
         """Make the steps from `start` on. Gives 1, with the steps unfinished, if time is up."""
         cdef Heap* heap = &self.heap
-        cdef State* state = self.state
+        cdef GroupState* state = self.state
         cdef Link* links = self.links
         cdef int32_t group, at, root, place, step = start, n_links = self.first_link[start]
         cdef double key
@@ -316,7 +318,7 @@ cdef class Ordering:
 
 
 def merge_by_rewinding(Groups groups not None, int64_t allowance):
-    """Merge last pairs until none is left, or they prove too dear for the `allowance`.
+    """Merge last pairs until none is left, or the work exceeds the `allowance`.
 
     Gives the work done. No merges may be waiting, and `contract` must follow.
     """

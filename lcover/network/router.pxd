@@ -5,10 +5,11 @@ from lcover.network.groups cimport Arc
 
 # Marks above that of every search.
 cdef enum:
-    BEACON = 0x7FFFFFFE  # `towards` leads from here to a sink, unless a flow has filled the way
+    BEACON = 0x7FFFFFFE  # `towards` leads from here to a sink, unless a flow has saturated the path
     SINK = 0x7FFFFFFF
 
-cdef enum Outcome:
+# What `send` gives.
+cdef enum:
     SENT
     BLOCKED  # by a cut; the queue holds the source's side of it
     GAVE_UP
@@ -38,7 +39,7 @@ cdef class Router:
     cdef Change* changes   # what the last `send` did, or NULL where it is never undone
     cdef int64_t n_changes
     cdef int64_t max_changes
-    cdef int64_t work      # arcs looked at so far
+    cdef int64_t work      # arcs scanned so far
     cdef int64_t ticked    # how much of that the watch knows of
 
     cdef int32_t* sinks
@@ -46,7 +47,7 @@ cdef class Router:
     cdef int64_t sink_arcs
     cdef int32_t* beacons  # the groups that were last made beacons
     cdef int32_t n_beacons
-    cdef int32_t* towards  # per beacon: the first arc of its way
+    cdef int32_t* towards  # per beacon: the first arc of its path
     cdef int64_t excess    # the work of searches since then, beyond that of short or flat ones
     cdef int64_t pause     # the `work` at which this send stops to place beacons
 

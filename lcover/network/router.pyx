@@ -1,10 +1,12 @@
-"""A small flow from one group to a set of sinks, on top of the flows sent before it.
+"""A flow of a given value from one group to a set of sinks, by shortest augmenting paths.
 
-An earlier flow that starts and ends among the sinks changes no cut that matters, and turning it
-round spares the next search a long journey. So the flow stays in place from one group to the next.
+Invariant: the residual graph holds a flow that starts and ends among the sinks. Such a flow
+changes no cut between a source and the sinks, and reversing it shortens the next search. So it
+stays in place from one source to the next.
 
-Where the sinks are few and paths fan out, a search would cover much of the graph to find one. The
-groups around the sinks then become beacons, which know a way there, and searches meet those sooner.
+Where the sinks are few, a search would cover much of the graph to find one. The search then turns
+bidirectional: a breadth-first tree is grown back from the sinks, and kept for later searches. Its
+nodes are called *beacons*. A beacon whose path to a sink has been saturated is unmarked.
 """
 
 from libc.math cimport INFINITY, sqrt
@@ -16,15 +18,16 @@ from lcover._family.tree cimport prefetch
 from lcover.network.groups cimport Arc, Groups, allocate
 
 cdef enum:
+    # When beacons pay. Work is counted in arcs scanned.
     SHORT_SEND = 128  # the work of a send that beacons could not shorten
-    FLAT_SEARCH = 24  # times its depth squared: the work of a search that does not fan out
+    FLAT_SEARCH = 24  # times its depth squared: the work of a flat search, as in a planar graph
     DENSE_SINKS = 8   # sinks with one arc in this many are easy to find without beacons
     RARE_SINKS = 4096  # with fewer than one in this many, beacons help flat searches too,
     THIN_LAYER = 64   # unless those run along a strip, at this much work per layer
 
 
 cdef class Router:
-    """Shortest augmenting paths from one group to the sinks."""
+    """The searches and their marks. If `undoable`, each `send` logs its changes for `undo`."""
 
     def __cinit__(self, Groups groups not None, bint undoable):
         self.buffers = []
@@ -56,8 +59,8 @@ cdef class Router:
     cdef int send(self, int32_t source, double need, int64_t allowance) except -1 nogil:
         """Send `need` from `source`, looking at about `allowance` arcs at most."""
         cdef int64_t limit = self.work + allowance, n_arcs = self.first[self.n_groups]
-        # The excess work at which to place beacons anew, for twice that. Searches shorten in
-        # proportion to what is spent on beacons, so a square root balances the two.
+        # Once searches have done this much excess work, twice as much goes on new beacons. They
+        # shorten searches in proportion to their number, so a square root balances the two.
         cdef int64_t patience = self.excess + allowance
         if self.sink_arcs * DENSE_SINKS <= n_arcs:
             patience = <int64_t>sqrt(<double>n_arcs * (1 + self.sink_arcs))
@@ -88,7 +91,7 @@ cdef class Router:
     cdef inline double _search(self, int32_t source, double need, int64_t limit) except -1 nogil:
         """One breadth-first search, which pushes to each sink it meets. Gives the need left.
 
-        `reached` is 0 unless the search ran out of groups, which shows a blocking cut.
+        `reached` is 0 unless the search ran out of groups, which shows a minimum cut.
         """
         cdef Visit* visits = self.visits
         cdef Arc* arcs = self.arcs
@@ -132,7 +135,7 @@ cdef class Router:
                     self._tick()
                     if arcs[at].room > 0:
                         if visits[head].mark >= BEACON:
-                            break  # the path to this group is full
+                            break  # the path to this group is saturated
                         visits[head] = Visit(mark, arcs[at].mate)
                         queue[size] = head
                         size += 1
@@ -145,7 +148,7 @@ cdef class Router:
     ) noexcept nogil:
         """Push along the search's path to `last`, then by `exit` to a sink. Gives the amount.
 
-        Sets `broken` if that fills an arc before `last`, which cuts off part of the search.
+        Sets `broken` if that saturates an arc before `last`, which cuts off part of the search.
         """
         cdef Arc* arcs = self.arcs
         cdef double narrowest = INFINITY
@@ -171,11 +174,11 @@ cdef class Router:
                 self._push(self.towards[group], amount)
                 group = arcs[self.towards[group]].head
             if amount == onward:
-                self._room_to_sink(arcs[exit].head)  # puts out the beacons that now lead nowhere
+                self._room_to_sink(arcs[exit].head)  # unmarks the beacons on a saturated path
         return amount
 
     cdef inline double _room_to_sink(self, int32_t start) noexcept nogil:
-        """The room on the way from a beacon or sink. With none, its beacons are put out."""
+        """The bottleneck of the path from a beacon to its sink. At 0, its beacons are unmarked."""
         cdef double room = INFINITY
         cdef int32_t group = start
         while self.visits[group].mark == BEACON and room > 0:

@@ -1,4 +1,4 @@
-"""Which pass merges groups when. Each is quick on some graphs and slow on others."""
+"""The order of the passes that contract `Groups`. Each is quick on some graphs only."""
 
 from .flows import grow_cores, lower_bounds
 from .groups import Groups

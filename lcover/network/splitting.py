@@ -1,6 +1,7 @@
-"""From a budget per node to edges: pair, check, and take back, after Nagamochi and Ibaraki.
+"""Splitting off: pair the budgets, check, and undo what fails, after Nagamochi and Ibaraki.
 
-Throughout, every cut of the network with the edges kept so far, plus the budget left on either
+A node's *budget* is the capacity of new edges that must still end at it.
+Invariant: every cut of the network with the edges kept so far, plus the budget left on either
 side of it, is at least k. By Lovasz's splitting theorem such budgets can always be paired.
 """
 
@@ -9,6 +10,7 @@ import math
 
 import numpy as np
 
+from .._base.errors import failed_audit
 from .._base.types import Floats, Int32s
 from .._base.watch import Watch
 from .._family.family import family_of
@@ -96,7 +98,7 @@ class Splitter:
             budget[ends] += excess
             self._keep(Edges(ends[:1], ends[1:], np.array([amount - excess])))
         if self.checker.deficient_sets(NO_EDGES).everything != 0:
-            raise RuntimeError("rounding kept the new edges from reaching k; use whole capacities")
+            raise failed_audit("rounding kept the new edges from reaching k")
 
     def _piece(self, capacity: Floats) -> float:
         """The largest new edge: like the network's own, within reach of k."""

@@ -185,6 +185,13 @@ def test_what_is_declined_falls_back(call):
         assert call() == call(backend="networkx")
 
 
+@pytest.mark.parametrize(("k", "by_lcover"), [(1, False), (2, True), (3, False)])
+def test_a_priority_leaves_networkx_its_quick_answers(k, by_lcover, caplog):
+    with caplog.at_level("DEBUG", "networkx"), nx.config.backend_priority(algos=["lcover"]):
+        assert nx.is_k_edge_connected(nx.cycle_graph(5), k=k) == (k < 3)
+    assert ("Using backend 'lcover'" in caplog.text) == by_lcover
+
+
 def test_a_weight_that_is_changed_in_place_is_seen():
     graph = nx.path_graph(3)
     for weight in 3, 5:

@@ -22,8 +22,10 @@ from scipy.sparse import csr_array
 import lcover
 from lcover import InfeasibleError, augment, nearby_links
 from lcover.network.priced import search
+from lcover.network.priced.greedy import fill_and_prune
 from lcover.network.priced.parity import parity_rows
 from lcover.network.priced.rows import Rows
+from lcover.network.priced.spanning_forest import components
 from lcover.network.priced.subtrees import short_subtrees
 
 PRICES = [
@@ -233,6 +235,36 @@ def test_short_subtrees_against_networkx(graph, below):
     assert dict(zip(map(frozenset, members), cut, strict=True)) == expected
 
 
+@given(st.integers(0, 10**6))
+def test_fill_and_prune_against_whole_products(seed):
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(0, 6), rng.integers(1, 9)
+    matrix, need = rng.choice([0, 0, 1, 2], (m, n)), rng.integers(0, 5, m)
+    taken = rng.random(n) < rng.random()
+    to_add, to_drop = (rng.integers(0, n, rng.integers(2 * n)) for _ in range(2))
+    expected = taken.copy()
+    for column in to_add:
+        expected[column] |= (matrix @ expected < need)[matrix[:, column] > 0].any()
+    for column in to_drop:
+        without = expected & (np.arange(n) != column)
+        if (matrix @ without >= need)[matrix[:, column] > 0].all():
+            expected = without
+    columns, slack = csr_array(matrix.T.astype(float)), (matrix @ taken - need).astype(float)
+    entries = columns.indptr.astype(np.int64), columns.indices.astype(np.int32), columns.data
+    fill_and_prune(*entries, slack, taken.view(np.uint8), to_add, to_drop)
+    assert ([*taken], [*slack]) == ([*expected], [*(matrix @ expected - need)])
+
+
+@given(graphs(most_nodes=12, tops=(1,)))
+def test_components_against_networkx(graph):
+    u, v = np.array([edge[:2] for edge in graph.edges], np.int32).reshape(-1, 2).T.copy()
+    twin = nx.empty_graph(graph.n)
+    twin.add_edges_from(edge[:2] for edge in graph.edges)
+    parts = sorted(nx.connected_components(twin), key=min)
+    expected = {node: at for at, part in enumerate(parts) for node in part}
+    assert dict(enumerate(components(graph.n, u, v))) == expected
+
+
 def test_a_long_chain_of_bridges():
     n, rng = 1500, np.random.default_rng(0)
     rows = [(u, u + d, d + rng.random()) for d in (2, 3, 5) for u in range(n - d)]
@@ -282,8 +314,7 @@ def hard():
 def stage(request, monkeypatch):
     """Where the time goes: in the rounds of rows, or in one long call of HiGHS."""
     if request.param == "branching":
-        monkeypatch.setattr(search, "_GOOD_PROGRESS", 1)
-        monkeypatch.setattr(search, "parity_rows", lambda rows, share, most: Rows.none(len(share)))
+        monkeypatch.setattr(search._Search, "tighten", search._Search.relax)
         monkeypatch.setattr(search._Search, "round_stepwise", lambda *_: None)
 
 

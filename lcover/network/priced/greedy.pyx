@@ -1,4 +1,7 @@
-"""A quick choice of columns that meets covering rows."""
+"""The greedy heuristic for a 0/1 covering problem: add columns in order, then drop redundant ones.
+
+Invariant: slack = matrix @ taken - need. Dropping a column never makes a slack negative.
+"""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
@@ -14,7 +17,7 @@ def fill_and_prune(
     const int64_t[::1] to_add,
     const int64_t[::1] to_drop,
 ):
-    """Take each of `to_add` that helps a row that is short, then drop each spare one of `to_drop`.
+    """Take each of `to_add` that has a violated row, then drop each redundant one of `to_drop`.
 
     Column c has the entries `first[c]` to `first[c + 1]` of `row` and `weight`. `slack` is per
     row, for the columns `taken`; both are kept up to date.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..._base.gaps import relative_gap
 from ..._base.types import Array, Floats
 from ..._base.watch import Watch
 from .greedy import fill_and_prune
@@ -15,7 +16,7 @@ _PRUNING_TURNS = 8
 _PROGRESS_GAP = 1e-5  # the progress bar counts the digits of the gap down to this
 
 
-class Best:
+class Incumbent:
     """A ``plan`` that meets every cut, its ``cost``, and a ``bound`` that no plan is under.
 
     Only lcover's own cuts admit a plan, and only the given prices cost it.
@@ -34,7 +35,7 @@ class Best:
 
     def expired(self) -> bool:
         """Whether time is up."""
-        left = max(1 - self.bound / self.cost, _PROGRESS_GAP) if self.cost else 1
+        left = max(relative_gap(self.cost, self.bound), _PROGRESS_GAP)
         return self._watch.expired(math.log(left, min(max(self.gap, _PROGRESS_GAP), 0.5)))
 
     def finished(self) -> bool:

@@ -1,4 +1,4 @@
-"""The whole-number problem on the links that the relaxation leaves in doubt, region by region."""
+"""The MILP on the links that reduced costs do not fix. A *region* is a block of its matrix."""
 
 import math
 from typing import NamedTuple

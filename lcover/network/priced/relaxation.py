@@ -11,7 +11,7 @@ from .requirement import WHOLE
 from .rows import Rows, entries
 
 _PLAN_BITS = 24  # a plan's price is scaled to about this, far above HiGHS's tolerances
-_WORTH_ADDING = -1e-7  # a scaled reduced price
+_WORTH_ADDING = -1e-7  # a scaled reduced cost
 _MOST_IDLE = 3  # rounds that a derived row may be slack before it is dropped
 _ROUNDING = 2.0**-50
 _DEVEX = 1  # steepest edge would work its weights out afresh after each change of the model
@@ -21,7 +21,7 @@ class Relaxed(NamedTuple):
     """A ``share`` of each link, and a proof that no plan is cheaper than ``bound``.
 
     A plan costs ``bound``, plus the ``dual`` of each of the ``rows`` times its slack, plus the
-    size of the ``reduced`` price of each link that it takes or leaves against that price's sign.
+    size of the ``reduced`` cost of each link that it takes or leaves against that cost's sign.
     That holds for any duals from 0 up, so it does not rest on HiGHS.
     """
 
@@ -41,7 +41,7 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
-    """HiGHS holds only the columns that have been worth adding, and those of a known ``plan``."""
+    """Column generation: HiGHS starts with the links of a known ``plan`` and the cheapest."""
 
     def __init__(self, highs: Highs, price: Floats, rows: Rows, plan: Array) -> None:
         self._price = price
@@ -68,7 +68,7 @@ class Relaxation:
         self._idle = np.append(self._idle, np.full(len(rows.need), -np.inf if lasting else 0))
 
     def insist(self, links: Array) -> None:
-        """Buy the whole of these links, which must have a share now, until `release`."""
+        """Fix these links at 1 until `release`. They must be columns already."""
         if not self._insisted.any():
             self._n_protected = len(self._idle)
         self._insisted[links] = True

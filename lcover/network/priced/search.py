@@ -1,4 +1,4 @@
-"""The cheapest plan: tighten the relaxation, round it, and let HiGHS settle what is in doubt."""
+"""The cheapest plan: cutting planes, diving, reduced-cost fixing, and then branch and bound."""
 
 import itertools
 import math
@@ -9,7 +9,7 @@ from ..._base.extras import require
 from ..._base.types import Array, Floats
 from ..._base.watch import Watch
 from ..._highs import Highs
-from .incumbent import Best
+from .incumbent import Incumbent
 from .parity import count_rows, parity_rows
 from .reduced_milp import solve_reduced
 from .relaxation import Relaxation, Relaxed
@@ -33,7 +33,7 @@ def search(
     """A flag per link, and a lower bound on the price of any plan. Some plan must exist."""
     require("scipy.sparse", _PURPOSE)
     highs = Highs(watch, _PURPOSE)
-    best = Best(requirement, price, gap, watch)
+    best = Incumbent(requirement, price, gap, watch)
     best.raise_bound(known_bound)
     if not best.finished():
         with highs:
@@ -44,7 +44,7 @@ def search(
 class _Search:
     """Improves ``best`` until it is finished, or until HiGHS is stopped."""
 
-    def __init__(self, best: Best, highs: Highs) -> None:
+    def __init__(self, best: Incumbent, highs: Highs) -> None:
         self.best, self.highs = best, highs
         self.relaxation = Relaxation(highs, best.price, best.rows, best.plan)
         self.n_passed = len(best.rows.need)  # how many of the known cuts the relaxation has
@@ -111,11 +111,11 @@ class _Search:
         return None
 
     def mend(self, relaxed: Relaxed, start: Array) -> None:
-        """Make a plan from ``start``, with the links that the relaxation likes best."""
+        """Make a plan from ``start``, adding links by share and then by reduced cost."""
         self.best.complete(start, np.lexsort((relaxed.reduced, -relaxed.share)))
 
     def round_stepwise(self, relaxed: Relaxed) -> None:
-        """Make a plan by rounding up a few links at a time, with new rows between the steps."""
+        """Dive: round up a few links at a time, with new rows between the steps."""
         best = self.best
         for turn in range(1, _MOST_STEPS):
             if turn % 2 and len(links := relaxed.fractional):
@@ -135,7 +135,7 @@ class _Search:
             self.mend(relaxed, relaxed.share > 1 - WHOLE)
 
     def settle(self, relaxed: Relaxed) -> bool:
-        """Have HiGHS decide the links that are most in doubt. True if that ends the search."""
+        """Have HiGHS branch on the links of least reduced cost. True if that ends the search."""
         best, penalty = self.best, relaxed.penalty()
         room = best.to_beat() - relaxed.bound
         doubtful = np.flatnonzero(penalty <= room)

@@ -1,4 +1,8 @@
-"""The cuts of the subtrees of a depth-first search, in O(m)."""
+"""The cuts of the subtrees of a depth-first search, in O(m).
+
+Every edge joins a node to an ancestor. So the cut of a subtree is the sum of its children's cuts,
+plus the weight of its root's edges to ancestors, less that of its root's edges to descendants.
+"""
 
 import numpy as np
 
@@ -33,7 +37,6 @@ def short_subtrees(
                     rank[node], order[n_seen] = n_seen, node
                     n_seen += 1
                 if next_arc[node] < first[node + 1]:
-                    # Every edge joins a node to an ancestor, and leaves the subtrees between them.
                     other = head[next_arc[node]]
                     if 0 <= rank[other] < rank[node]:
                         leaving[node] += weight[next_arc[node]]
