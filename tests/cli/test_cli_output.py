@@ -1,6 +1,7 @@
 """What is written, and what is left alone when a run fails."""
 
 import codecs
+import itertools
 import os
 import signal
 import subprocess
@@ -83,13 +84,18 @@ def test_a_file_beyond_ascii_is_marked_for_excel():
     assert Path("marked.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"name,")
 
 
-def test_a_long_plan_is_summarised_and_written_whole(monkeypatch):
-    monkeypatch.setattr(writing, "ROWS_AT_ONCE", 7)
+def test_a_long_plan_is_summarised_and_written_whole():
     content = HEADER + "".join(f"n{at},,{at},0.1,0\n" for at in range(1, 31))
     lines = run("solve", save(content), "-o", "out.csv").out.splitlines()[2:]
     assert lines[4].split()[0] == "n30" and "20 more" in lines[-1] and len(lines) == 15
     written = rows_of(Path("out.csv").read_text())[1:]
     assert [float(row[2]) for row in written] == [at / 10 for at in range(1, 31)]
+
+
+def test_a_plan_of_several_blocks_is_written_whole():
+    names = [f"n{at}" for at in range(writing.ROWS_AT_ONCE + 2)]
+    written = run("solve", save(HEADER + ",,1,1,0\n".join([*names, ""])), "-o", "-").out
+    assert [row[0] for row in rows_of(written)[1:]] == names
 
 
 def test_a_name_cannot_control_the_terminal():
@@ -186,7 +192,7 @@ def test_a_terminal_that_cannot_show_a_name_gets_its_escape():
 
 
 def test_progress_shows_only_on_a_terminal(monkeypatch):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr("tqdm.std.time", itertools.count().__next__)  # Each step takes a second.
     quiet = run("solve", save(PLAN), "-o", "out.csv")
     monkeypatch.setattr(progress, "on_terminal", lambda: True)
     shown = run("solve", "in.csv", "-o", "out.csv")

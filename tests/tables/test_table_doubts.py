@@ -61,6 +61,7 @@ SURE = [
     (LOTS, "sku,month,qty|a,Jan,10|,Feb,20|b,Jan,5|,Feb,0", 220),
     (AUGMENT, "u,v,In service" + RING % ("yes", "yes", "no", "yes"), 1),
     (AUGMENT, "u,v,not_retired" + RING % (1, 1, 0, 1), 1),
+    (AUGMENT, "u,v,no_outage" + RING % ("yes", "yes", "no", "yes"), 1),
     (AUGMENT, "u,v,link_id" + RING % (7, 9, 12, 30), 0),
     ((*AUGMENT, "--no-header"), "1 2|2 3|3 1", 0),
     ((*AUGMENT, "--unit-capacity"), "u,v,Bandwidth" + RING % (0.5, 9, "x", ""), 0),
@@ -80,6 +81,7 @@ DOUBTFUL = [
     (LOTS, "sku,Sperre,Jan,Feb|a,,10,20|b,gesperrt,5,0", 220, "Sperre", 220),
     (LOTS, "sku,price,currency,Jan|a,1,EUR,10|b,1,JPY,5", 215, "currency", 215),
     (LOTS, "sku,MOQ (Fässer),Jan|a,40,10", 130, "fässer", 130),
+    (LOTS, "sku,Production capacity,Jan,Feb|a,20,10,20|b,20,5,0", 300, "--resources", 220),
     (LOTS, "sku,MOQ,Jan|a,€40,10", 130, "--resources", 100),
     (LOTS, "sku,Max stock (whole cold room),Jan,Feb|a,9,10,20|b,9,5,0", 300, "--resources", 220),
     (AUGMENT, "u,v,monitoring" + RING % ("enabled", "enabled", "disabled", "enabled"), 0, "monitoring", 0),  # noqa: E501
@@ -120,6 +122,11 @@ def test_a_doubt_is_named_and_its_command_settles_it(line, content, cost, word, 
 def test_a_first_line_that_counts_the_links_is_a_doubt(first):
     (doubt,) = answer(AUGMENT, f"{first}|0 1|1 2|2 3|3 0", "--no-header")["doubts"]
     assert "line 1" in doubt
+
+
+def test_a_row_of_data_above_the_header_is_a_doubt():
+    assert answer(AUGMENT, "Links, 3 May|u,v,capacity|a,b,1")["doubts"] == []
+    assert "above it" in answer(AUGMENT, "b,c,1|u,v,capacity|a,b,1")["doubts"][0]
 
 
 def test_the_summary_says_that_it_holds_for_the_table_as_read():

@@ -33,12 +33,12 @@ def _layout(owner: str, dated: bool) -> Layout:
             ),
             "min_quantity": Role(
                 likely="min_qty minimum_quantity from_quantity from_qty qty_from quantity_from"
-                " quantity qty break min from ab_menge staffelmenge",
+                " quantity qty break min from von menge ab_menge staffelmenge",
                 fillers=QUANTITY,
             ),
             "max_quantity": Role(
                 likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to"
-                " max to bis_menge",
+                " max to bis bis_menge",
                 fillers=QUANTITY,
                 dashed=True,
             ),
@@ -128,14 +128,16 @@ def read_offers(
     if owner in table:
         owners = look_up(table, owner, names, owner, where, joined_names(table, owner))
     if not reading.ignore_rest:
-        _refuse_second_key(table, owner, owners)
+        _refuse_second_key(table, owner, owners, names)
     set_aside(table)
     numbers = table.numbers_by_role()
     lows, ends = numbers["min_quantity"], or_else(numbers["max_quantity"], np.inf)
     for role in ("min_quantity", "price" if "price" in table else "total_price"):
         sound = (numbers[role] >= 0) & (numbers[role] < np.inf)
         table.check(sound | (owners < 0), role, "it must be finite, and 0 or more")
-    table.check(~(ends < lows), "max_quantity", "a tier cannot end below its min_quantity")
+    table.check(
+        ~(ends < lows) | (owners < 0), "max_quantity", "a tier cannot end below its min_quantity"
+    )
     if "price" in table:
         prices = per_unit(table, numbers, "price")
     else:
@@ -169,14 +171,15 @@ def _doubt_rising(table: Table, lists: list[Breaks]) -> None:
         )
 
 
-def _refuse_second_key(table: Table, owner: str, owners: Array) -> None:
+def _refuse_second_key(table: Table, owner: str, owners: Array, names: Sequence[str]) -> None:
     """Two sellers' breaks would make one list that neither offers, and so would two items'."""
     for column in sorted(set(table.unread()) - table.filters)[:100]:
         heading, ignore, rows = table.headings[column], table.ignoring(column), owners >= 0
         if owner not in table and not table.holds_numbers(column):
             named = table.choosing(owner, column)
             cause = f"if this says whose prices these are, pass {named}; if everyone's, {ignore}"
-            raise table.error(-1, column, cause, named)
+            is_name = not set(table.sample(column)).isdisjoint(names)
+            raise table.error(-1, column, cause, named if is_name else ignore)
         if not (is_key(heading) or holds(heading, SELLERS)):
             continue
         if at := varies_within(owners[rows], table.values(column)[1][rows]):

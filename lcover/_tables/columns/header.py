@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +20,10 @@ from .context import Reading
 from .headings import Fit, Layout
 from .measures import check_headings
 from .roles import assign_roles
+from .sheets import find_spare_sheets, pick_sheet
 from .states import keep_where
 from .table import ERROR_VALUE, Table, starts_as_number
 
-if TYPE_CHECKING:
-    from ..cells.workbook import Workbook
-
-NAMING = ("item", "name", "id", "levels", "u", "v")  # the roles that name things
 Score = tuple[Fit, int]  # a row's fit as the header, and how many roles it has
 
 
@@ -80,8 +76,9 @@ class _Reader:
         if not fit:
             raise self._no_header(grid, header, known)
         table = self._table(grid, header)
-        if self.reading.workbook and not self.part and sheet is None:
-            self._find_spare_sheets(table)
+        book = self.reading.workbook
+        if book and len(book.visible) > 1 and not self.part and sheet is None:
+            find_spare_sheets(table, book)
         return table
 
     def _table(self, grid: Grid, header: int | None) -> Table:
@@ -171,54 +168,10 @@ class _Reader:
         said = " ".join(text for row in leading for text in grid.row(row, ends=20)).casefold()
         return replace(rest, directed=bool(re.search(r"(?<!not )(?<!-)\b(directed|asym)\b", said)))
 
-    def _read_workbook(self, book: "Workbook", sheet: str | None, flag: str) -> Grid:
-        name = book.name
-        if sheet is not None:
-            for title in book.sheets:
-                if title.casefold() == str(sheet).casefold():
-                    return book.grid(title)
-            raise InputError(f"{name}: has no sheet {sheet!r}, only {listed(list(book.sheets))}")
-        titles = book.visible or list(book.sheets)
-        if not titles:
-            raise InputError(f"{name}: has no sheet of cells")
-        if len(titles) == 1:
-            return book.grid(titles[0])
-        scores = {t: self._find_header(book.grid(t, sizes.HEADER_ROWS + 1))[0] for t in titles}
-        chosen = max(titles, key=scores.__getitem__)
-        fitting = [title for title in titles if scores[title][0] == scores[chosen][0] > Fit.NONE]
-        if len(fitting) > 1:
-            raise InputError(f"{name}: the sheets {listed(fitting)} all fit; pick one with {flag}")
-        self.reading.note(f"{name}: read the sheet {chosen!r}; {flag} picks another")
-        return book.grid(chosen)
-
-    def _find_spare_sheets(self, table: Table) -> None:
-        """Those with a column of the table's own names, which may hold terms that it lacks."""
-        book, layout = self.reading.workbook, self.layout
-        keys = [at[0] for role, at in table.columns.items() if role in NAMING] or [0]
-        names = set(table.grid.texts(table.block(keys).ravel()))
-        names = names.union(table.headings[1:] * (keys == [0] and "period" in table)) - {""}
-        heads = {title: book.grid(title, sizes.HEADER_ROWS) for title in book.visible}
-        own = next((title for title, head in heads.items() if head.name == table.grid.name), "")
-        for title, head in heads.items():
-            rows = [head.row(at, ends=50) for at in range(_first_full_row(head), len(head))]
-            columns = [[cell for cell in c if cell] for c in zip_longest(*rows[1:])]
-            shared = [
-                c
-                for c in columns
-                if 2 * len(names.intersection(c)) >= min(len(set(c)), len(names)) > 0
-            ]
-            if title == own or not shared or len(columns) < 2:
-                continue
-            flags = [Flag("--sheet", own)]
-            terms = layout.candidates(rows[0], {}).keys() & set(layout.numeric) - {"demand"}
-            if "item" in layout.roles and terms and len(set(shared[0])) == len(shared[0]):
-                flags.insert(0, Flag("--items-sheet", title))
-            way = flags[0] if len(flags) > 1 else "a flag such as --prices-sheet"
-            self.reading.spare_sheets[head.name] = InputError(
-                f"{head.name}: is not read, though it has the same names; read it with {way}, or"
-                f" leave it out with {flags[-1]}",
-                flags[0],
-            )
+    def _read_workbook(self, book: Any, sheet: str | None, flag: str) -> Grid:
+        title = pick_sheet(book, sheet, flag, lambda head: self._find_header(head)[0], self.reading)
+        grid: Grid = book.grid(title)
+        return grid
 
     def _score(self, grid: Grid, row: int, chosen: bool) -> Score:
         # The known columns of a very wide table stand at its ends.

@@ -27,9 +27,7 @@ def set_aside(
     table: Table, columns: Sequence[int] | None = None, barred: Collection[str] = ()
 ) -> None:
     """By default the unread columns. ``barred`` are roles that this form of table cannot have."""
-    columns = [
-        c for c in (table.unread() if columns is None else columns) if c not in table.filters
-    ]
+    columns = sorted(set(table.unread() if columns is None else columns) - table.filters)
     if table.reading.ignore_rest:
         table.waived.update(columns)
         columns = []
@@ -83,19 +81,18 @@ def _matters(table: Table, column: int, texts: list[str], barred: Collection[str
         return False
     if measures.names_measures(table, column):
         return measures.has_several_currencies(table, column)
-    first = texts[:50]
-    counts_rows = not column and first in (
-        [str(at + n) for n in range(len(first))] for at in (0, 1)
-    )
-    if headings.holds(heading, IDENTIFIER) or (counts_rows and (len(first) > 2 or not heading)):
-        amounts = False
-    elif headings.holds(heading, PROSE):
-        amounts = all(map(NUMBER.fullmatch, first))
-    else:
-        amounts = 3 * sum(
-            bool(AMOUNT.fullmatch(t) or DATES & readings(t).keys()) for t in first
-        ) >= len(first)
-    return amounts or (few and _holds_states(table, column))
+    return _holds_amounts(heading, texts[:50], not column) or (few and _holds_states(table, column))
+
+
+def _holds_amounts(heading: str, texts: list[str], leads: bool) -> bool:
+    """Whether these are numbers or dates, that neither identify the rows nor count them."""
+    counts = any(texts == [str(start + n) for n in range(len(texts))] for start in (0, 1))
+    if headings.holds(heading, IDENTIFIER) or (leads and counts and (texts[2:] or not heading)):
+        return False
+    if headings.holds(heading, PROSE):
+        return all(map(NUMBER.fullmatch, texts))
+    amounts = [text for text in texts if AMOUNT.fullmatch(text) or DATES & readings(text).keys()]
+    return 3 * len(amounts) >= len(texts)
 
 
 def _holds_states(table: Table, column: int) -> bool:

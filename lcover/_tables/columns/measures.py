@@ -29,8 +29,11 @@ SIGNS |= {"円": "yen", "₩": "krw", "₽": "rub", "₺": "try", "฿": "thb"}
 # Each pattern is the spellings of one measure, in a heading's words.
 CURRENCIES = (
     *("[ktm]?eur|euros?", "[km]?gbp", "[ktm]?chf", "jpy|yen", "cny|rmb|yen", "pln|zł", "czk|kč"),
-    *("inr", "krw", "rub", "try", "thb", "huf", "zar", "sek|kr", "nok|kr", "dkk|kr"),
-    *(f"[ktm]?{code}|dollars?" for code in ("usd", "cad", "aud", "nzd", "sgd", "mxn", "brl")),
+    *("inr", "krw", "rub", "try", "thb", "huf", "zar", "ron", "aed", "sek|kr", "nok|kr", "dkk|kr"),
+    *(
+        f"[ktm]?{code}|dollars?"
+        for code in ("usd", "cad", "aud", "nzd", "sgd", "hkd", "mxn", "brl")
+    ),
 )
 CASH = "(eur|usd|gbp|chf|dollar)"  # without it, a K or an M may be a formula's symbol
 MAGNITUDES = (
@@ -80,7 +83,8 @@ def check_headings(table: "Table") -> None:
     amounts = table.reading.amounts
     amounts += [(role, table.label(role)) for role in own]
     own = [role for role in own if role not in table.chosen]
-    own = [role for role in own if role not in LIMITS or _counts_goods(table, role)]
+    if table.layout.graph_part != "links":
+        own = [role for role in own if role not in LIMITS or _counts_goods(table, role)]
     roles = [role for role, _ in amounts]
     money = [role for role in roles if MONEY.fullmatch(role)]
     measured = [role for role in roles if role not in UNMEASURED]
@@ -125,8 +129,10 @@ def _doubt_if_partly_understood(table: "Table", role: str) -> None:
     shared = {word.removesuffix("s") for word in shared}
     rest = re.sub(rf"\b(?:{own})\b", "", " ".join(headings.words(_spelled(label), unit=True)))
     unknown = [word for word in rest.split() if word.removesuffix("s") not in shared]
-    pooled = role in LIMITS and headings.holds(heading, SHARED, unit=True) and "item" in table
-    if pooled and len(set(table.sample("item"))) > 1:
+    pooled = headings.holds(heading, SHARED, unit=True) or (
+        headings.holds(heading, "(storage|production) capacity") and len({*table.sample(role)}) == 1
+    )
+    if pooled and role in LIMITS and "item" in table and len(set(table.sample("item"))) > 1:
         said = f"{show(heading)} is read as each item's own limit{to_resources(table)}"
         table.doubt(f"{said}; pass {ignore}, or if it is each one's, name it with --column", ignore)
     elif unknown:
@@ -151,9 +157,8 @@ def _require_alike(
         elif unsaid_differs and (table.unit(role) or (earlier in table and table.unit(earlier))):
             table.doubt(f"{said}; if they are in one, pass {confirm}", confirm)
         else:
-            table.refuse(
-                -1, role, f"{said}; give both in one, and only if they are, pass {confirm}"
-            )
+            said += f"; give both in one, and only if they are, pass {confirm}"
+            table.refuse(-1, role, said)
 
 
 def _spelled(heading: str) -> str:

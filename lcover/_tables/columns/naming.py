@@ -31,10 +31,8 @@ def varies_within(groups: Array, values: Array) -> int | None:
 
 def items_of(table: "Table", rows: Array) -> Array:
     """For some rows, a number for each one's item. With no items, all are alike."""
-    parts = [
-        table.grid.names(table.repeated_down(at)[rows]) for at in table.columns.get("item", [])
-    ]
-    return ranked_together(parts, len(rows))[0]
+    cells = [table.repeated_down(column)[rows] for column in table.columns.get("item", [])]
+    return ranked_together(list(map(table.grid.names, cells)), len(rows))[0]
 
 
 def first_repeat(keys: Array) -> tuple[int, int] | None:
@@ -113,22 +111,20 @@ def look_up(
     )[ranks]
     if found.min() >= 0:
         return found
-    extra = dict(
-        zip(names.take(rows := np.flatnonzero(found < 0)[::-1]), rows.tolist(), strict=True)
-    )
-    extra = dict(sorted(extra.items(), key=lambda pair: pair[1]))
+    rows = np.sort(firsts[found[firsts] < 0])
+    extra, matched = names.take(rows)[:], found.max() >= 0
     lacking = [known[at] for at in np.setdiff1d(np.arange(len(known)), found).tolist()]
     spellings = {_letters(name): name for name in lacking}
-    for count, (name, row) in enumerate(extra.items()):
+    for count, (name, row) in enumerate(zip(extra, rows.tolist(), strict=True)):
         cause = f"unknown {noun} {show(name)}: {where} does not have it"
-        if found.max() < 0 or _letters(name) in spellings:
+        if not matched or _letters(name) in spellings:
             hint = did_you_mean(name, [spellings.get(_letters(name), ""), *known])
             raise table.error(row, role, cause + hint)
         # Codes that differ in a digit are no slip.
         alike = [o for o in lacking[: 200 * (count < 50)] if _digits(o) == _digits(name)]
         if hint := did_you_mean(name, alike):
             table.reading.doubt(f"{table.place(row, role)}: {cause}{hint}")
-    table.note(f"{counted(len(extra), noun)} not in {where}, and left out: {listed(list(extra))}")
+    table.note(f"{counted(len(extra), noun)} not in {where}, and left out: {listed(extra)}")
     return found
 
 
@@ -144,11 +140,9 @@ def _digits(name: str) -> str:
 def require_distinct(table: "Table", role: str, ranks: Array) -> None:
     if repeat := first_repeat(ranks):
         row, earlier = repeat
-        others = np.setdiff1d(
-            np.arange(row + 1, len(ranks)), np.unique(ranks, return_index=True)[1]
-        )
+        repeats = np.setdiff1d(np.arange(len(ranks)), np.unique(ranks, return_index=True)[1])
         cause = f"{show(table.text(row, role))} is repeated: it is also on {table.line(earlier)}"
-        raise table.error(row, role, cause + table.also(others).replace("also", "others"))
+        raise table.error(row, role, cause + table.also(repeats[1:], "others"))
 
 
 def note_lookalikes(table: "Table", noun: str, names: Sequence[str]) -> None:

@@ -22,7 +22,7 @@ COUNTS = (
 OFF = f"{GONE}|inactive|disabled|offline|outage|down|failed"
 DOES_NOT = f"{OFF}|deletion|removed|blocked|planned|proposed"
 EITHER = "open|closed"  # An open road is in use, and an open switch is not.
-NOT = "not|non|never|nicht"
+NOT = "not|no|non|never|without|nicht"
 # A heading that says just this is understood whole.
 STATUS = re.compile(rf"((is|link|edge|line|{NOT}) )*({COUNTS}|{DOES_NOT}|state)")
 ONE_WAY = "directed|direction(al|ality)?|dir|one ?way|reverse|unidirectional"
@@ -158,11 +158,12 @@ def _unclear(table: Table, column: int, suspect: Array) -> InputError:
     values, ranks = table.values(column)
     kept = [values[at] for at in np.unique(ranks[states == 1 if states.max() > 0 else states < 0])]
     kept = [value for value in kept if not re.fullmatch(f"{DOES_NOT}|closed", value)]
-    where = [Flag("--where", ",".join(kept), table.heading(column))] * (0 < len(kept) < len(values))
+    where = Flag("--where", ",".join(kept), table.heading(column))
+    flags = [where if len(kept) < len(values) else table.ignoring(column)] * bool(kept)
     cause = (
         f"this column implies that not every row counts, and"
         f" {show(text) if (text := table.text(row, column)) else 'a blank'} may rule this one out;"
         f" of {listed(values)}, keep those that count with --where"
         f" {show(table.heading(column))}=VALUE,VALUE, or if all do pass {table.ignoring(column)}"
     )
-    return table.error(row, column, cause, *where)
+    return table.error(row, column, cause, *flags)

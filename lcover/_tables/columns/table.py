@@ -182,10 +182,10 @@ class Table:
             with self.reading.carrying_on():
                 self.require(holds | refused, column, rule, *flags)
 
-    def also(self, rows: Array) -> str:
+    def also(self, rows: Array, word: str = "also") -> str:
         """The end of a message that holds for these rows too."""
         more = f" and {len(rows) - 8:,} more" * (len(rows) > 8)
-        return f" (also on {', '.join(map(self.line, rows[:8]))}{more})" * bool(len(rows))
+        return f" ({word} on {', '.join(map(self.line, rows[:8]))}{more})" * bool(len(rows))
 
     def repeated_down(self, column: str | int) -> Int32s:
         """The cells of a column in which an empty one repeats the one above."""
@@ -268,7 +268,11 @@ class Table:
             if cause := _not_a_value(heading):
                 raise InputError(f"{self.grid.place(self.header)}, column {column + 1}: {cause}")
         if header:
-            self.note(f"the header is {self.line(-1)}; what stands above it is skipped")
+            above = [list(filter(None, self.grid.row(row, ends=500))) for row in range(header)]
+            full = [cells for cells in above if len(cells) == sum(map(bool, self.headings))]
+            is_data = any(starts_as_number(cell) for cells in full for cell in cells[1:])
+            tell = self.doubt if is_data and len(full[0]) > 2 else self.note
+            tell(f"the header is {self.line(-1)}; what stands above it is skipped")
         if self.grid.delimiter:
             self._check_widths()
         else:
@@ -288,8 +292,9 @@ class Table:
                 raise self.error(
                     row,
                     width,
-                    f"the row has {self.widths[row]} fields and the {first} {width}; put a name or"
-                    f" number that holds {self.grid.delimiter!r} in quotes",
+                    f"the row has {self.widths[row]} fields and the {first} {width}, on"
+                    f" {self.line(-1)}; put a name or number that holds"
+                    f" {self.grid.delimiter!r} in quotes",
                 )
         while not self.headings[width - 1] and any(self.headings):
             width -= 1

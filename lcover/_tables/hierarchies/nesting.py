@@ -97,9 +97,10 @@ def _resolve(table: Table, keys: Names, below: Array, found: Array) -> Array:
         table.assume(f"the parent {show(top)} marks a top row")
         row_of[as_whole(top)] = -1
     lost = sorted(p for p in zip(firsts, texts, strict=True) if as_whole(p[1]) not in row_of)
-    for row, text in lost[:1]:
+    if lost:
+        row, text = lost[0]
         hint = did_you_mean(text, keys) or "; leave the parent empty in a top row"
-        others = table.also(np.array([row for row, _ in lost[1:]])).replace("also", "others")
+        others = table.also(np.array([row for row, _ in lost[1:]]), "others")
         cause = f"unknown parent {show(text)}: no row has that name{hint}{others}"
         raise table.error(row, "parent", cause)
     if respelled := next((text for text in texts if text != top), None):
