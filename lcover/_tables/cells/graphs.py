@@ -17,7 +17,7 @@ GML = re.compile(
 )
 # Outside strings, what NetworkX misreads: 1e-05 as 1, and links with one key as one link.
 MISREAD = re.compile(
-    r'"[^"]*"|(?<![\w.])(\d+)(?=[eE][-+]?\d)|\b((?:key|multigraph)\s+[\d"][^\s\]]*)'
+    r'"[^"]*"|(?<![\w.])(\d+)(?=[eE][-+]?\d)|\b((?:key|multigraph)\s+(?:"[^"]*"|\d+))'
 )
 
 

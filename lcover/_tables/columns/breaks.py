@@ -18,7 +18,7 @@ from .table import Table, or_else
 ITEMS = "sku item_name product part material article"
 SELLERS = "suppliers?|vendors?|sellers?|lieferant|contracts?|customers?"
 PRICE_PER = Role(likely="per price_unit pricing_unit price_basis preiseinheit", fillers="qty|units")
-QUANTITY = f"order|price|break|tier|units|pcs|{IDENTIFIERS}"
+QUANTITY = f"order|break|tier|units|pcs|{IDENTIFIERS}"
 VALIDITY = {
     "valid_from": naming(likely="effective_from effective_date start_date gültig_ab"),
     "valid_until": naming(likely="valid_to effective_to end_date expires expiry_date gültig_bis"),
@@ -34,7 +34,7 @@ def _layout(owner: str, dated: bool) -> Layout:
             "min_quantity": Role(
                 likely="min_qty minimum_quantity from_quantity from_qty qty_from quantity_from"
                 " quantity qty break min from von menge ab_menge staffelmenge",
-                fillers=QUANTITY,
+                fillers=f"price|{QUANTITY}",
             ),
             "max_quantity": Role(
                 likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to"
