@@ -1,4 +1,4 @@
-"""Plan a catalogue on a Dask cluster. Items are independent, so each task takes some rows."""
+"""Plan a catalogue on a Dask cluster: some rows to a task, or one supplier's items to a task."""
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,22 @@ def plan_on(
     return pd.concat([plan.orders for plan in plans]), pd.concat([plan.cost for plan in plans])
 
 
+def plan_suppliers_on(
+    client: Client, demand: pd.DataFrame, setup: pd.Series, ranges: dict[str, list[str]]
+) -> pd.Series:
+    """The total per supplier. Its fee ties its items together, and ties them to no others."""
+    tasks = {
+        name: client.submit(plan_suppliers, demand.loc[items], setup[items], {name: items})
+        for name, items in ranges.items()
+    }
+    return pd.Series(client.gather(tasks))
+
+
+def plan_suppliers(demand: pd.DataFrame, setup: pd.Series, ranges: dict[str, list[str]]) -> float:
+    suppliers = [lcover.Resource(name, items=items, fee=2000) for name, items in ranges.items()]
+    return lcover.lot_size(demand, setup, holding=1, resources=suppliers, workers=1).total
+
+
 def local_cluster() -> LocalCluster:
     """Two processes on this machine. For more machines, give Client a scheduler's address."""
     return LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None)
@@ -33,11 +49,16 @@ def local_cluster() -> LocalCluster:
 
 def main() -> None:
     demand, setup = catalogue(40_000)
+    bought, line_cost = demand.iloc[:120, :26], setup.iloc[:120] / 10
+    ranges = {f"supplier {number}": list(bought.index[number::6]) for number in range(6)}
     with local_cluster() as cluster, Client(cluster) as client:
         orders, cost = plan_on(client, demand, setup, holding=1)
+        totals = plan_suppliers_on(client, bought, line_cost, ranges)
     alone = lcover.lot_size(demand, setup, holding=1)
     print(f"{len(cost):,} items cost {cost.sum():,.2f}")
     print("same as one process:", orders.equals(alone.orders) and cost.equals(alone.cost))
+    print(f"{len(totals)} suppliers cost {totals.sum():,.2f}")
+    print("same as one call:", np.isclose(totals.sum(), plan_suppliers(bought, line_cost, ranges)))
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ from ._costs.price_list import PriceList
 from ._family.family import Family
 from ._lots.lot_size import lot_size
 from ._lots.plan import LotPlan
+from ._lots.resources.resource import Resource
 from ._solve.solution import Solution
 from ._solve.solve import solve
 from ._solve.verify import Report, verify
@@ -100,6 +101,7 @@ __all__ = [
     "PriceList",
     "Reason",
     "Report",
+    "Resource",
     "Scenarios",
     "Separable",
     "Solution",
