@@ -4,6 +4,7 @@ Every edge counts 1 unless the function takes weights. What has another meaning 
 declined. NetworkX itself answers for odd input, such as a negative weight or a null graph.
 """
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
@@ -20,6 +21,7 @@ from .convert import as_wiring, ends_of
 from .cuts import find_least_cut, find_weakest_side
 from .deadline import Deadline
 from .new_links import augment
+from .priced.nearby import Row
 from .subgraphs import find_strong_subgraphs
 from .wiring import Wiring
 
@@ -103,11 +105,11 @@ def minimum_edge_cut(graph: Any, s: Any, t: Any, flow_func: Any) -> Any:
 @_undirected
 def stoer_wagner(graph: Any, weight: Hashable, heap: Any) -> Any:
     weights = [data.get(weight, 1) for _, _, data in graph.edges(data=True)]
-    try:
-        if len(graph) < 2 or (amounts := np.array(weights)).dtype.kind not in "iuf":
-            raise LcoverError
-        network = Wiring(*ends_of(graph), amounts.astype(np.float64))
-    except ValueError:
+    network = None
+    with contextlib.suppress(ValueError):
+        if (amounts := np.array(weights)).ndim == 1 and amounts.dtype.kind in "iuf":
+            network = Wiring(*ends_of(graph), amounts.astype(np.float64))
+    if network is None or network.n_nodes < 2:
         return nx.stoer_wagner(graph, weight, heap, backend="networkx")
     cut, inside = find_weakest_side(network.n_nodes, network.edges, network.whole)
     if not (cut or nx.is_connected(graph)):
@@ -148,29 +150,31 @@ def k_edge_augmentation(
 
 
 def _augmentation(graph: Any, k: Any, avail: Any, weight: Any, **stop: Any) -> Iterator[Pair]:
+    """A generator, as NetworkX's is: it works, and raises, when it is first read."""
+    rows = None if avail is None else _rows(avail, "weight" if weight is None else weight)
+    if 1 <= k <= len(graph) - 1 and all(row[2] != math.inf for row in rows or ()):
+        with contextlib.suppress(LcoverError, ImportError):
+            yield from _cheapest(graph, math.ceil(k), rows, **stop)
+            return
+    yield from nx.k_edge_augmentation(graph, k, avail, weight, backend="networkx")
+
+
+def _cheapest(graph: Any, k: int, rows: list[Row] | None, **stop: Any) -> list[Pair]:
+    if k == 1 and rows is None:  # reading the graph would take as long
+        return list(pairwise(part.pop() for part in nx.connected_components(graph)))
+    if _reaches(graph, k):
+        return []
     try:
-        rows = None if avail is None else _rows(avail, "weight" if weight is None else weight)
-        if not 1 <= k <= len(graph) - 1 or any(row[2] == math.inf for row in rows or ()):
-            raise LcoverError
-        if k == 1 and rows is None:  # reading the graph would take as long
-            yield from pairwise(part.pop() for part in nx.connected_components(graph))
-            return
-        if _reaches(graph, k):
-            return
-        options = {"candidates": rows, "parallel": False, "capacity": None, **stop}
-        result = augment(graph, math.ceil(k), **options)
+        result = augment(graph, k, candidates=rows, parallel=False, capacity=None, **stop)
     except InfeasibleError as error:
         raise nx.NetworkXUnfeasible(str(error)) from None
-    except (LcoverError, ImportError):
-        yield from nx.k_edge_augmentation(graph, k, avail, weight, backend="networkx")
-        return
     if (gap := relative_gap(result.cost, result.lower_bound)) > stop["gap"]:
         warn(f"k_edge_augmentation stopped short of a proof, within {gap:.2%} of the least cost")
     chosen = result.edges if rows is None else map(rows.__getitem__, np.asarray(result.chosen))
-    yield from ((u, v) for u, v, _ in chosen)
+    return [(u, v) for u, v, _ in chosen]
 
 
-def _rows(avail: Any, weight: Hashable) -> list[tuple[Hashable, Hashable, Any]]:
+def _rows(avail: Any, weight: Hashable) -> list[Row]:
     """Any of NetworkX's forms as ``(u, v, price)``, each the way round that it was given."""
     if isinstance(avail, dict):
         return [(u, v, price) for (u, v), price in avail.items()]

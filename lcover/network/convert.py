@@ -19,7 +19,6 @@ from .places import Places, as_places
 from .rounding import ROUNDING
 from .wiring import Wiring
 
-_ABSENT = object()
 _COORDINATES = ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat")
 _ALIKE = 0.8  # the share of letters in which two names must agree, for one to be a slip
 _LEAST_PART = 3  # letters that a name must have, for it to be a slip for a longer one
@@ -121,31 +120,30 @@ def _from_networkx(graph: Any, capacity: str | None) -> Wiring:
 
 
 def _amounts(graph: Any, capacity: str) -> Floats:
-    edges = list(iter(graph.edges(data=capacity, default=_ABSENT)))
-    bare = [edge for edge in edges if edge[2] is _ABSENT]
+    edges = list(iter(graph.edges(data=True)))
+    bare = [edge for edge in edges if capacity not in edge[2]]
     if len(bare) == len(edges):
-        _doubt_absent(graph, capacity)
+        _doubt_absent(set().union(*(edge[2] for edge in edges)), capacity)
         return np.ones(len(edges))
     if bare:
         raise LcoverError(
             f"edge {show(bare[0][:2])} has no {capacity!r} attribute, but "
             f"{len(edges) - len(bare):,} of the {len(edges):,} edges do: give it to all or to none"
         )
-    values = [edge[2] for edge in edges]
+    values = [edge[2][capacity] for edge in edges]
     if not set(map(type, values)) <= {int, float}:
         # One object per edge, so that a list or a string is refused with the edge's name.
         values = np.fromiter(values, dtype=object)  # type: ignore[assignment]
     return as_floats(values, "capacity", [edge[:2] for edge in edges])
 
 
-def _doubt_absent(graph: Any, capacity: str) -> None:
+def _doubt_absent(names: set[Any], capacity: str) -> None:
     """Warn if a name that no edge has looks like a slip for one that some edge does have."""
     import difflib
 
     def plain(name: str) -> str:
         return name.strip().casefold()
 
-    names = set().union(*(data for _, _, data in graph.edges(data=True)))
     present = {plain(name): name for name in sorted(n for n in names if isinstance(n, str))}
     wanted = plain(capacity)
     alike = difflib.get_close_matches(wanted, present, 1, _ALIKE)

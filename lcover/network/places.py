@@ -1,7 +1,7 @@
 """Where the nodes stand, on a plane or on the globe."""
 
 from collections.abc import Mapping
-from itertools import filterfalse
+from itertools import chain, filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +41,9 @@ def as_places(positions: Any, labels: Labels, geographic: bool, what: str) -> Pl
         for node in filterfalse(by_node.__contains__, labels.names):
             raise LcoverError(f"{what} leaves out node {show(node)}")
         rows = list(map(by_node.__getitem__, labels.names)) or np.empty((0, 2))
+        if set(map(type, rows)) == {tuple} and set(map(len, rows)) == {2}:
+            flat = list(chain.from_iterable(rows))  # which NumPy reads much faster than rows
+            rows = np.reshape(flat, (-1, 2)) if set(map(type, flat)) == {float} else rows
     try:
         xy = as_floats(rows, what, labels.names, copy=True)
         paired = xy.shape[1:] == (2,)

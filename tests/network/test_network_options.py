@@ -42,6 +42,7 @@ def test_min_cut(graph, fractions):
         assert side == []
 
 
+@pytest.mark.slow
 @given(graphs(tops=(1, 12)), st.sampled_from([nx.Graph, nx.MultiGraph]), st.integers(1, 4))
 def test_with_no_capacity_every_link_counts_1(graph, kind, k):
     given = kind()
@@ -145,6 +146,7 @@ def test_undoubled_links_against_enumeration(graph, k, data):
             assert sum(reason.share for reason in result.reasons) == result.cost
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.booleans())
 def test_candidates_with_feeds_and_rival_sizes_against_enumeration(seed, parallel):
     rng = np.random.default_rng(seed)

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from network_twins import Graph, all_cuts, clustered_graph, graphs
 
 from lcover import LcoverError, LcoverWarning
+from lcover.network import backend
 
 pytestmark = pytest.mark.filterwarnings("error")  # such as NetworkX's about a cached conversion
 
@@ -153,7 +154,7 @@ def test_odd_arguments_as_in_networkx(arguments):
     assert outcome(list, lazy) == outcome(nx.k_edge_augmentation, nx.path_graph(4), *arguments)
 
 
-@pytest.mark.parametrize("weight", [-1, math.inf, None, "2"])
+@pytest.mark.parametrize("weight", [-1, math.inf, None, "2", [1, 2]])
 def test_odd_weights_as_in_networkx(weight):
     graph = nx.cycle_graph(4)
     graph[0][1]["weight"] = weight
@@ -190,6 +191,11 @@ def test_a_priority_leaves_networkx_its_quick_answers(k, by_lcover, caplog):
     with caplog.at_level("DEBUG", "networkx"), nx.config.backend_priority(algos=["lcover"]):
         assert nx.is_k_edge_connected(nx.cycle_graph(5), k=k) == (k < 3)
     assert ("Using backend 'lcover'" in caplog.text) == by_lcover
+
+
+def test_networkx_finds_just_the_functions_that_are_declared():
+    found = set(dir(backend)) & set(nx.utils.backends._registered_algorithms)
+    assert found == set(nx.utils.backends.backend_info["lcover"]["functions"])
 
 
 def test_a_weight_that_is_changed_in_place_is_seen():
