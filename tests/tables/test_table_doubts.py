@@ -135,14 +135,14 @@ def test_the_summary_says_that_it_holds_for_the_table_as_read():
     assert out.endswith("\nlcover augment -k 2 in.csv --ignore km\n")
 
 
-TROUBLED = "sku,Min order value,Setup time,Shelf life,Miete,status,MOQ (CHF),Jan,Feb"
-TROUBLED += "|a,500,2,30,9,open,70,10,20|b,600,1,20,8,cancelled,70,5,5"
+TROUBLED = "sku,Min order value,Setup time,Shelf life,Miete,status,MOQ (CHF),Stock (000s),Jan,Feb"
+TROUBLED += "|a,500,2,30,9,open,70,1,10,20|b,600,1,20,8,cancelled,70,1,5,5"
 
 
 def test_one_run_reports_every_column_and_its_command_settles_them():
     result = run(*LOTS, save(lines(TROUBLED)), "--json")
     assert result.code == 2
-    assert all(f"'{heading}'" in result.err for heading in TROUBLED.split(",")[1:7])
+    assert all(f"'{heading}'" in result.err for heading in TROUBLED.split(",")[1:8])
     assert "--column min_order" not in result.err and "--column setup" not in result.err
     last = result.err.splitlines()[-1]
     assert json.loads(result.out)["message"].endswith(last)

@@ -72,6 +72,14 @@ def to_resources(table: "Table") -> str:
     return pointer * ("item" in table.layout.roles)
 
 
+def refuse_role(table: "Table", role: str, cause: str) -> None:
+    """To ignore the column settles it, unless the table would lose its point."""
+    is_price = MONEY.fullmatch(role) and "period" not in table.layout.roles
+    spare = [table.ignoring(role)] * (role not in table.layout.required and not is_price)
+    ways = "".join(f"; to solve without it, pass {flag}" for flag in spare)
+    table.refuse(-1, role, cause + ways, *spare)
+
+
 def is_shared(heading: str) -> bool:
     """Whether a heading speaks of money, space or a whole, and not of one item's units."""
     return bool(_named_in(heading, [*BULK, SHARED]))
@@ -107,13 +115,15 @@ def _counts_goods(table: "Table", role: str) -> bool:
     if not (bulk := _named_in(label, BULK) - _named_in(demand, BULK)):
         return True
     cause = f"{show(label)} seems to be in another measure than the demand{to_resources(table)}"
-    cause += f"; to solve without it, pass {ignore}, or if it is in the same, name it with --column"
+    cause += "; if it is in the same, name it with --column"
     in_money = not bulk.isdisjoint(CURRENCIES)
     # Demands too may wear a currency's format, or in a hierarchy be in pallets.
     if label == table.heading(role) and (to_resources(table) or in_money):
-        table.refuse(-1, role, cause, *[ignore] * (role not in table.layout.required))
+        refuse_role(table, role, cause)
     else:
-        table.doubt(cause, ignore if in_money else table.choosing(role, role))
+        table.doubt(
+            f"{cause}, or else pass {ignore}", ignore if in_money else table.choosing(role, role)
+        )
     return False
 
 
@@ -158,7 +168,7 @@ def _require_alike(
             table.doubt(f"{said}; if they are in one, pass {confirm}", confirm)
         else:
             said += f"; give both in one, and only if they are, pass {confirm}"
-            table.refuse(-1, role, said)
+            refuse_role(table, role, said)
 
 
 def _spelled(heading: str) -> str:

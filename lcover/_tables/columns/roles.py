@@ -6,7 +6,7 @@ from ..._base.text import show
 from ..._base.types import Array
 from ..cells.errors import Flag, InputError
 from . import headings
-from .measures import rescaled
+from .measures import refuse_role, rescaled
 from .table import NUMBER, Table
 
 
@@ -73,7 +73,7 @@ def _check_roles(table: Table) -> None:
                 table.waived.update(columns[1:])
             del columns[1:]  # as with "part_no" and "part_name"
         if role.numeric and headings.RESCALED.search(heading):
-            table.refuse(-1, columns[0], rescaled(heading))
+            refuse_role(table, name, rescaled(heading))
         for column in columns:
             if role_of.setdefault(column, name) != name:
                 raise table.error(-1, column, f"it cannot be both {role_of[column]} and {name}")
