@@ -54,15 +54,3 @@ cdef double advance(
     PowerEnvelope* env, double extra, double reach, int32_t* winner, Watch watch
 ) except -1 nogil
 cdef int lift(PowerEnvelope* env, double amount) except -1 nogil
-
-
-# The former names, until _lots/kernel.pyx has the new.
-ctypedef PowerEnvelope Race
-
-
-cdef inline void open_race(Race* race) noexcept nogil:
-    open_envelope(race)
-
-
-cdef inline void close_race(Race* race) noexcept nogil:
-    close_envelope(race)
