@@ -26,6 +26,21 @@ lcover.solve(lcover.Family.from_parents(parent), demand, lcover.FixedCharge(unit
 print(1024 * (kilobytes("VmHWM") - before))
 """
 
+FIRST_CALL = """
+import sys, time, numpy, lcover
+parent, demand, unit, fixed = (numpy.load(f"{sys.argv[1]}/{k}.npy") for k in range(4))
+family = lcover.Family.from_parents(parent)
+for _ in range(8):
+    started = time.perf_counter()
+    lcover.solve(family, demand, lcover.FixedCharge(unit, fixed))
+    print(time.perf_counter() - started)
+"""
+
+
+def save(case, folder):
+    for k, column in enumerate((case.parent, case.demand, case.unit, case.fixed)):
+        np.save(folder / f"{k}.npy", column)
+
 
 def solver(case, family=None, **options):
     """The cost is made inside the timed call, so that its copying and checking count."""
@@ -36,7 +51,21 @@ def solver(case, family=None, **options):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_solve(shape, in_u, report):
     ratio, note = in_u(solver(instance(shape, MILLION)), MILLION, rounds=15)
-    report(f"`solve`, 10^6, {shape}", ratio, "U", at_most=0.35, note=note)
+    report(f"`solve`, 10^6, {shape}", ratio, "U", at_most=0.25, note=note)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_first_call(shape, report, tmp_path):
+    """The median of five new processes. A user gets one first call, and not the best of several."""
+    save(instance(shape, MILLION), tmp_path)
+    command = [sys.executable, "-c", FIRST_CALL, tmp_path]
+    times = np.array([subprocess.check_output(command).split() for _ in range(5)], float)
+    first, later = np.median(times[:, 0]), np.median(times[:, 1:].min(axis=1))
+    name, note = (
+        f"a first `solve`, 10^6, {shape}",
+        f"{first * 1e3:.0f} ms against {later * 1e3:.0f} ms",
+    )
+    report(name, first / later, "times a later one", at_most=1.3, note=note)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -96,8 +125,7 @@ def test_ten_million(in_u, report, tmp_path):
     ratio, note = in_u(solver(case), n, rounds=4)
     report("`solve`, 10^7, random", ratio, "U", at_most=0.8, note=note)
     if sys.platform == "linux":
-        for k, column in enumerate((case.parent, case.demand, case.unit, case.fixed)):
-            np.save(tmp_path / f"{k}.npy", column)
+        save(case, tmp_path)
         peak = int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, tmp_path]))
         report("peak memory of build and solve, 10^7", peak / n, "bytes an element", at_most=150)
 

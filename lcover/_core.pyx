@@ -26,7 +26,6 @@ from ._envelope cimport (
     fold,
     insert,
     open_envelopes,
-    start_run,
 )
 from ._family.tree cimport AHEAD, MOST_OPEN, Tree, prefetch
 from ._base.watch cimport Watch, tick
@@ -48,6 +47,7 @@ cdef extern from "_sweep.h" nogil:
 cdef enum:
     STRIDE = 256  # places between ticks, in loops so short that a tick would show
     BATCH = 8     # branches that a thread takes at a time; their envelopes share one stack
+    FEW = 64      # the most sets, and the most lines, of a subtree that `tabulate` takes
 
 
 cdef class Cover:
@@ -56,8 +56,9 @@ cdef class Cover:
 
         `workers` threads share the `branches`. Every sum keeps its order, so no bit depends on it.
         """
-        if workers > 1 and len(branches):
-            self.branches, self.workers = branches.tolist(), workers
+        if workers > 1:  # no branch may cut a subtree that `tabulate` takes
+            self.branches = [ends for ends in branches.tolist() if ends[1] - ends[0] >= FEW] or None
+            self.workers = workers
         cdef int32_t overflow = self.begin(tree, demand, Watch())
         if overflow < tree.n_sets:
             raise OverflowError(tree.set_at[overflow])
@@ -273,6 +274,12 @@ cdef class Ascent:
     cdef int32_t base[MOST_OPEN]
     cdef int32_t depth, done
     cdef bint stuck
+    cdef Cover cover
+    cdef const double[:, :] slopes, intercepts
+    cdef double slope[FEW]  # the `count` lines of a small subtree that can still win
+    cdef double value[FEW]
+    cdef int64_t slot[FEW]
+    cdef int64_t count
 
     def __cinit__(self):
         self.stack = <Envelopes*>malloc(sizeof(Envelopes))
@@ -286,6 +293,69 @@ cdef class Ascent:
             close_envelopes(self.stack)
         free(self.stack)
         self.stack = NULL
+
+    cdef int32_t tabulate(self, int32_t leaf, int32_t top) noexcept nogil:
+        """The table on a small subtree. Returns top + 1, or the first place that is stuck.
+
+        It is quicker there than envelopes, as no branch depends on a price. The lines of the open
+        subtrees lie end to end, and so join at no cost.
+        """
+        cdef const int32_t* up = &self.cover.tree.up[0]
+        cdef const int32_t* own = &self.cover.tree.own[0]
+        cdef const int32_t* set_at = &self.cover.tree.set_at[0]
+        cdef int64_t owner[MOST_OPEN]
+        cdef int64_t base[MOST_OPEN]
+        cdef int64_t p, depth = 0, end = 0, i, best, kept, slot, k, v
+        cdef double extra, least, value, slope, rate, reach
+        owner[0] = -1
+        for p in range(leaf, top + 1):
+            if p + AHEAD < self.cover.tree.n_sets:
+                prefetch(&self.cover.shares[set_at[p + AHEAD]])
+            if own[p] + AHEAD < self.cover.tree.n_slots:
+                prefetch(&self.slopes[self.cover.tree.element_at[own[p] + AHEAD], 0])
+                prefetch(&self.intercepts[self.cover.tree.element_at[own[p] + AHEAD], 0])
+            base[depth + 1], extra, slot = end, self.cover.extra[p], own[p]
+            if (own[p + 1] - slot) * self.slopes.shape[1] == 1:
+                v = self.cover.tree.element_at[slot]
+                slope, value = self.slopes[v, 0], self.intercepts[v, 0]
+                self.slope[end], self.value[end], self.slot[end] = slope, value, slot
+                end, value = end + 1, value + slope * extra
+                if owner[depth] != p and extra > 0 and value < INFINITY:  # a leaf's one line wins
+                    self.cover.shares[set_at[p]], self.cover.winner[p] = value, slot
+                    self.value[end - 1] = 0
+                    depth += owner[depth] != up[p]
+                    owner[depth] = up[p]
+                    continue
+            else:
+                for slot in range(own[p], own[p + 1]):
+                    v = self.cover.tree.element_at[slot]
+                    for k in range(self.slopes.shape[1]):
+                        self.slope[end], self.value[end] = self.slopes[v, k], self.intercepts[v, k]
+                        self.slot[end], end = slot, end + 1
+            depth += owner[depth] != p
+            if extra > 0:
+                best = kept = base[depth]
+                least, reach = INFINITY, self.cover.reach[up[p]]
+                for i in range(kept, end):
+                    value = self.value[i] = self.value[i] + self.slope[i] * extra
+                    # As in an envelope, a tie goes to the flatter line while there is load to come.
+                    if value == least and (self.slope[best] - self.slope[i]) * (reach or -1) > 0:
+                        best = i
+                    best = i if value < least else best
+                    least = min(value, least)
+                if not least < INFINITY:
+                    return p
+                self.cover.shares[set_at[p]], self.cover.winner[p] = least, self.slot[best]
+                rate = self.slope[best]
+                for i in range(kept, end):
+                    slope, value = self.slope[i], self.value[i] - least
+                    self.slope[kept], self.value[kept], self.slot[kept] = slope, value, self.slot[i]
+                    kept += (value < (rate - slope) * reach) | (i == best)
+                end = kept
+            depth -= owner[depth - 1] == up[p]
+            owner[depth] = up[p]
+        self.count = end
+        return top + 1
 
 
 def _merge_in_threads(
@@ -330,15 +400,16 @@ cdef int _merge_upward(
     cdef const int32_t[::1] set_at = cover.tree.set_at, element_at = cover.tree.element_at
     cdef double[::1] extra = cover.extra, reach = cover.reach, shares = cover.shares
     cdef int32_t[::1] winner = cover.winner
-    cdef int32_t n = cover.tree.n_sets, n_slots = cover.tree.n_slots, p, slot, element
+    cdef int32_t n = cover.tree.n_sets, n_slots = cover.tree.n_slots, p = start, slot, element, top
     cdef int32_t depth = ascent.depth
     cdef Envelopes* stack = ascent.stack
     cdef int32_t* owner = ascent.owner
     cdef int32_t* base = ascent.base
     cdef Py_ssize_t k, pieces = slopes.shape[1], work = 0
-    cdef double share, slope, value, step = 1.0 / max(n, 1)
+    cdef double share, value, step = 1.0 / max(n, 1)
+    ascent.cover, ascent.slopes, ascent.intercepts = cover, slopes, intercepts
     with nogil:
-        for p in range(start, stop):
+        while p < stop:
             if p + AHEAD < n:
                 prefetch(&shares[set_at[p + AHEAD]])
             if own[p] + AHEAD < n_slots:
@@ -353,28 +424,38 @@ cdef int _merge_upward(
                 work = 0
 
             if owner[depth] != p:
-                if (own[p + 1] - own[p]) * pieces == 1 and extra[p] > 0 and up[p] < n:
-                    # A leaf with one line needs no envelope: the line wins, and is left at 0.
-                    slot = winner[p] = own[p]
-                    slope = slopes[element_at[slot], 0]
-                    share = shares[set_at[p]] = intercepts[element_at[slot], 0] + slope * extra[p]
-                    if share < INFINITY:
-                        if owner[depth] == up[p]:
-                            insert(stack, base[depth], slope, 0, slot, reach[up[p]])
-                        else:
-                            depth += 1
-                            owner[depth], base[depth] = up[p], stack.n_runs
-                            start_run(stack, slope, 0, slot, reach[up[p]])
-                        continue
+                if (own[p + 1] - own[p]) * pieces <= FEW:
+                    top = p
+                    while (
+                        up[top] != owner[depth] and up[top] < n and up[top] - p < FEW
+                        and (own[up[top] + 1] - own[p]) * pieces <= FEW
+                    ):
+                        top = up[top]
+                    work += 4 * (top - p)
+                    p = ascent.tabulate(p, top)
+                    if p <= top:
+                        ascent.done, ascent.stuck = p, True
+                        return 0
+                    if up[top] < n and owner[depth] != up[top]:
+                        depth += 1
+                        owner[depth], base[depth] = up[top], stack.n_runs
+                    for k in range(ascent.count if up[top] < n else 0):
+                        value, slot = ascent.value[k], ascent.slot[k]
+                        if value < INFINITY:
+                            insert(stack, base[depth], ascent.slope[k], value, slot, reach[up[top]])
+                    continue
                 depth += 1
                 base[depth] = stack.n_runs
-            for slot in range(own[p], own[p + 1]):
+            # One loop over slots and pieces: a set often has one line, and setting up two shows.
+            slot, k = own[p], 0
+            while slot < own[p + 1]:
                 element = element_at[slot]
-                for k in range(pieces):
-                    value = intercepts[element, k]
-                    if value < INFINITY:
-                        insert(stack, base[depth], slopes[element, k], value, slot, reach[p])
-                work += 2 * pieces
+                value = intercepts[element, k]
+                if value < INFINITY:
+                    insert(stack, base[depth], slopes[element, k], value, slot, reach[p])
+                k, work = k + 1, work + 2
+                if k == pieces:
+                    slot, k = slot + 1, 0
                 if work >= 8 * STRIDE:
                     tick(watch, work)
                     work = 4 * STRIDE
@@ -390,6 +471,7 @@ cdef int _merge_upward(
                 depth -= 1
             else:
                 owner[depth] = up[p]
+            p += 1
     ascent.done, ascent.depth = stop, depth
     return 0
 

@@ -96,6 +96,33 @@ def test_large_envelopes_match_the_recurrence(seed, reach, low_demand):
         assert solution.shares == pytest.approx(shares, abs=1e-9)
 
 
+@pytest.mark.parametrize("amounts", [twins.TINY, twins.WIDE], ids=["ties", "wide"])
+@given(data=st.data(), copies=st.sampled_from([16, 22, 32, 64, 65]))
+def test_envelopes_take_over_from_the_table_at_any_set(amounts, data, copies):
+    """Copies of each line make a tiny subtree count as large."""
+    forest = data.draw(twins.forests(demands=amounts))
+    unit, fixed = ([data.draw(amounts) for _ in range(forest.n)] for _ in range(2))
+    cost = PiecewiseLinear(np.zeros(copies - 1), np.outer(unit, np.ones(copies)), fixed)
+    optimum = twins.enumerated(forest, twins.summed(lambda v, t: fixed[v] + unit[v] * t))
+    for solution in solutions(forest, cost, [("envelope", "cython")]):
+        assert solution.cost == pytest.approx(optimum, rel=1e-10, abs=0)
+
+
+@given(st.integers(0, 2**32), st.integers(50, 140), st.sampled_from([1, 2, 6, 30, 140]))
+def test_subtrees_around_the_size_of_the_table_match_the_recurrence(seed, n, reach):
+    """Whole numbers make it exact. Many sets have no element, no extra or nothing available."""
+    rng = np.random.default_rng(seed)
+    forest = twins.random_forest(rng, n, reach)
+    leaves = set(range(n)) - set(forest.parent)
+    forest.home = [*leaves, *rng.integers(0, n, rng.choice([0, 20, 150])).tolist()]
+    forest.n = len(forest.home)
+    unit, fixed = rng.integers(0, 9, forest.n), rng.integers(0, 60, forest.n).astype(float)
+    fixed[len(leaves) :: 3] = math.inf
+    shares = twins.recurrence(forest, lambda v, t: fixed[v] + unit[v] * t)
+    for solution in solutions(forest, FixedCharge(unit, fixed), [("envelope", "cython")]):
+        assert solution.shares.tolist() == shares
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_vector_loop_gives_the_bits_of_the_plain_one(seed):
     rng = np.random.default_rng(seed)
