@@ -26,6 +26,7 @@ from .._costs.limits import BoundLimits, Limits, bind_limits
 from .._family.family import Family, nesting_of
 from .._family.nesting import Nesting
 from .._methods import METHODS, choose
+from .._methods.limited.family import solve_scenarios
 from .._methods.problem import TOLERANCE, Problem, checked_demand
 from .audit import first_breaches
 from .feasibility import audit_plan
@@ -120,7 +121,7 @@ def solve_many(
         raise LcoverError(f"cost has length {len(cost)}, but needs one per scenario: {len(labels)}")
 
     batch = _Batch(nesting, labels, needs, costs, bound_limits, gap, time_limit is not None)
-    formulas = all(one.curve.trusted for one in costs if one.columns is None)
+    formulas = all(one.columns for one in costs)
     size = max(BLOCK // max(family.n_sets, family.n_elements, 1), 1) if formulas else 1
     blocks = np.split(np.arange(len(labels)), range(size, len(labels), size)) if labels else []
     with watching(started, time_limit, progress, "scenarios") as watch:
@@ -228,11 +229,10 @@ class _Batch:
         kinds = {one.columns and (type(one), one.columns[0].shape) for one in costs}
         if len(kinds) > 1 or None in kinds:
             raise LcoverError("these costs cannot be stacked")
-        each = [one.columns or () for one in costs]
-        times = len(rows) // len(costs)
+        each = [one.columns or () for one in costs] * (len(rows) // len(costs))
         columns = [np.concatenate(arrays) for arrays in zip(*each, strict=True)]
-        columns = [np.tile(column.T, times).T for column in columns]
-        return type(costs[0])(Labels("element", range(len(columns[0]))), *columns)  # type: ignore[call-arg]
+        kind: Callable[..., BoundCost] = type(costs[0])
+        return kind(Labels("element", range(len(columns[0]))), *columns)
 
     def _solve_together(self, rows: Array, watch: Watch) -> None:
         """As in `solve`, limits are first ignored, and a plan that keeps them is the answer."""
@@ -261,29 +261,26 @@ class _Batch:
             self.cost[rows], self.bound[rows] = plan.cost, min(plan.lower_bound, plan.cost)
         else:
             assert plan.shares is not None
-            self.cost[rows], self.bound[rows] = (
-                _totals(cost, x),
-                plan.shares.reshape(count, -1).sum(1),
-            )
+            self.cost[rows] = _totals(cost, x)
+            self.bound[rows] = plan.shares.reshape(count, -1).sum(axis=1)
 
     def _under_limits(self, rows: Array, cost: BoundCost, watch: Watch) -> None:
-        if len(rows) > 1:
-            for at in rows:
-                self.solve(np.array([at]), watch)
-            return
-        demand = self.demands[rows[0]]
-        problem = Problem(self.nesting, demand, cost, self.limits, self.gap, self.timed, 1)
-        plan = METHODS["limits"]["cython"](problem, watch)
-        self.cost[rows] = audit_plan(
-            self.nesting, demand, cost, self.limits, plan.x, plan.lower_bound
-        )
-        self.x[rows], self.bound[rows] = plan.x, np.maximum(self.bound[rows], plan.lower_bound)
+        nesting, demands, limits = self.nesting, self.demands[rows], self.limits
+        found = solve_scenarios(nesting, demands, cost.price_rows(), limits, self.gap, watch)
+        planned = found.cost < math.inf
+        self.x[rows] = x = np.where(planned[:, None], found.plan, 0)
+        self.cost[rows] = paid = np.where(planned, _totals(cost, x), math.inf)
+        self.bound[rows] = np.maximum(self.bound[rows], found.bound)
+        self.out_of_memory[rows] = found.out_of_memory
+        # One pass clears nearly every plan. The audit of any other words the fault, or clears it.
+        rules = first_breaches(nesting.parent, nesting.home, demands, limits, x, TOLERANCE)[:, 0]
+        sound = (rules < 0) & (paid < math.inf) & (found.bound <= paid * (1 + TOLERANCE))
+        for at in np.flatnonzero(planned & ~sound):
+            alone = self._stacked(rows[at : at + 1])
+            audit_plan(nesting, demands[at], alone, limits, x[at], found.bound[at])
 
 
-def _totals(cost: BoundCost, x: Floats) -> Floats:
+def _totals(cost: BoundCost, x: Floats) -> Array:
     """The cost of each row of ``x``, under a stacked cost."""
     used = np.flatnonzero(x > 0).astype(np.int32)
-    totals: Floats = np.bincount(
-        used // x.shape[1], cost.curve.values(used, x.ravel()[used]), len(x)
-    )  # type: ignore[assignment]
-    return totals
+    return np.bincount(used // x.shape[1], cost.curve.values(used, x.ravel()[used]), len(x))

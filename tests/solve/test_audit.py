@@ -8,8 +8,9 @@ import twins
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lcover import Family, FixedCharge, Limits, PriceList, solve, verify
+from lcover import Family, FixedCharge, Limits, PriceList, solve, solve_many, verify
 from lcover._methods import METHODS
+from lcover._methods.limited.family import solve_scenarios
 from lcover._methods.problem import Plan
 
 FAMILY = Family.from_sets({"west": ["a", "b"], "all": ["a", "b", "c"]})
@@ -36,6 +37,21 @@ def test_a_faulty_method_gives_an_error_and_no_plan(x, bound, finding, monkeypat
     monkeypatch.setitem(METHODS["limits"], "cython", lambda *_: plan)
     with pytest.raises(RuntimeError, match=f"fails its audit.*{finding}.*report"):
         solve(FAMILY, [3, 9], PRICES, limits=LIMITS)
+
+
+@pytest.mark.parametrize(
+    ("x", "bound", "finding"),
+    [([5, 0, 4], 0, "capacity of 4"), ([4, 0, 22], 0, "infinite"), ([3, 0, 6], 10, "bound of 10")],
+)
+def test_each_of_many_scenarios_is_audited(x, bound, finding, monkeypatch):
+    def faulty(*problem):
+        found = solve_scenarios(*problem)
+        found.plan[1], found.bound[1] = x, bound
+        return found
+
+    monkeypatch.setattr("lcover._solve.many.solve_scenarios", faulty)
+    with pytest.raises(RuntimeError, match=f"fails its audit.*{finding}"):
+        solve_many(FAMILY, [[3, 9]] * 3, PRICES, limits=LIMITS)
 
 
 def test_a_method_that_understates_its_cost_proves_nothing(monkeypatch):

@@ -181,6 +181,17 @@ def test_a_function_is_called_from_one_thread_and_its_errors_are_kept():
         solve_many(FAMILY, [[3, 9]], joint, limits=Limits(capacity=5))
 
 
+def test_a_scenario_with_no_plan_in_time_is_marked():
+    """Each asks for an exact sum of some large even sizes, and the first for nothing."""
+    sizes = 2 * np.random.default_rng(0).integers(10**11, 10**12, 60)
+    total = sizes[::2].sum()
+    limits = Limits(capacity=sizes, minimum=sizes, ceiling=total)
+    family = Family.from_sets([range(60)])
+    plans = solve_many(family, [0, total], FixedCharge(1), limits=limits, time_limit=0)
+    assert (plans.status.tolist(), plans.cost.tolist()) == (["optimal", "unknown"], [0, math.inf])
+    assert not plans.x.any() and plans.lower_bound[1] <= total
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c(workers, assert_interruptible):
