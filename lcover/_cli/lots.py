@@ -1,108 +1,109 @@
 """``lcover lots``: read a forecast, plan it, and give the answer."""
 
-import math
+import re
 from argparse import Namespace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-import lcover
-
-from .._base.text import counted, show
-from .._tables import plans
-from .._tables.cells.errors import InputError, listed
+from .._base.errors import InfeasibleError
+from .._base.text import show
+from .._tables.cells.errors import InputError
 from .._tables.columns.context import Reading
+from .._tables.columns.limits import flag_of
 from .._tables.columns.naming import did_you_mean
+from .._tables.columns.table import or_else
 from .._tables.forecasts.demand import Calendar
-from .._tables.forecasts.forecast import Forecast, load_forecast
-from .._tables.writing import Columns
-from .answer import SHOWN_ROWS, Answer, largest, records
-from .lots_arguments import LOT_TERMS
+from .._tables.forecasts.forecast import ForecastTable, load_forecast
+from .._tables.forecasts.schedules import read_schedule
+from . import lots_summary
+from .answer import Answer
+from .lots_arguments import LOT_TERMS, SCHEDULES, SIDES, is_number
+from .lots_result import LotResult
 from .options import side_of, stopping
-from .render import money
 
 
 def lots(options: Namespace, reading: Reading) -> Answer:
-    calendar = Calendar(options.date_order, options.period_order, options.fill_gaps)
-    defaults = {term: getattr(options, term) for term in LOT_TERMS}
-    read = load_forecast(options.file, reading, calendar, side_of(options, "prices"), defaults)
-    read.require_costs()
-    forecast, drawn = read.problem, options.plot_item
-    if drawn is not None and drawn not in forecast.items:
-        hint = did_you_mean(drawn, forecast.items)
-        raise InputError(f"--plot-item {show(drawn)}: there is no such item{hint}")
+    read = _read(options, reading)
+    own = side_of(options, "check")
+    orders = None if own is None else or_else(read_schedule(own, "check", read.demand), 0)
+    reading.finish()
     try:
-        plan = forecast.solve(skip_infeasible=options.skip_infeasible, **stopping(options))
-    except lcover.InfeasibleError as error:
-        raise read.placed(error) from None
-    planned = np.flatnonzero(plan.cost < np.inf).tolist()
-    if not planned:
-        raise lcover.InfeasibleError("no item has a plan within the limits")
-
-    def total(values: Any) -> float:
-        try:
-            return math.fsum(values[planned].tolist())  # exact, and so the same in any row order
-        except OverflowError:
-            raise lcover.LcoverError("the total cost is too large") from None
-
-    parts = {
-        part: total(getattr(plan, f"{part}_cost"))
-        for part in ("setup", "holding", "purchase", "backlog")
-    }
-    saving = total(plan.saving)
-
-    def details() -> dict[str, Any]:
-        by_item = {"cost": plan.cost, "orders": plan.orders, "stock": plan.stock}
-        if np.any(forecast.lead_time):
-            by_item["arrivals"] = plan.arrivals
-        items = {key: values[planned] for key, values in by_item.items()}
-        return {
-            **{f"{part}_cost": cost for part, cost in parts.items()},
-            "saving": saving if math.isfinite(saving) else None,
-            **({"infeasible": plan.infeasible} if options.skip_infeasible else {}),
-            "periods": forecast.periods,
-            "items": records({"item": [forecast.items[at] for at in planned], **items}),
-        }
-
-    orders = int(np.count_nonzero(plan.orders))
-    by_order = len(forecast.items) == 1 or orders <= SHOWN_ROWS
-    costs = ", ".join(f"{part} {money(cost)}" for part, cost in parts.items() if cost)
-    saved = f"{money(saving)} less than ordering in every period" * (0 <= saving < math.inf)
+        plan = read.problem.solve(skip_infeasible=options.skip_infeasible, **stopping(options))
+    except InfeasibleError as error:
+        raise _placed(read, error) from None
+    if plan.status == "infeasible":
+        raise InfeasibleError("no item has a plan within the limits")
+    result = LotResult(read, plan, None if orders is None else plan.check(orders))
+    preview, rows = lots_summary.preview(result)
     return Answer(
-        total(plan.cost),
+        result.total,
         plan.status,
-        total(plan.lower_bound),
-        remarks=[
-            f"{counted(orders, 'order')} for {counted(len(planned), 'item')} over"
-            f" {counted(len(forecast.periods), 'period')}",
-            f"No plan for {counted(len(plan.infeasible), 'item')}: {listed(plan.infeasible)}"
-            if plan.infeasible
-            else "",
-            "; ".join(filter(None, [costs.capitalize(), saved])),
-        ],
-        preview=_orders(forecast, plan) if by_order else _dearest(forecast, plan, planned),
-        preview_total=orders if by_order else len(planned),
-        details=details,
-        plan=lambda: plans.of_lots(plan, forecast, planned),
-        plot=lambda: plan.plot(item=drawn),
+        result.bound,
+        remarks=lots_summary.remarks(result),
+        preview=preview,
+        preview_total=rows,
+        details=partial(result.details, options.skip_infeasible),
+        plan=result.by_period,
+        plot=partial(plan.plot, item=options.plot_item, resource=options.plot_resource),
+        tables={"orders": result.orders} if options.orders else {},
+        sheets={"orders": result.orders_by_supplier},
+        opening=partial(lots_summary.opening, result),
+        closing=partial(lots_summary.closing, result),
     )
 
 
-def _orders(forecast: Forecast, plan: "lcover.LotPlan") -> Columns:
-    first = np.argwhere(plan.orders)[:SHOWN_ROWS]
-    placed = sorted((forecast.items[item], period, item) for item, period in first)
-    return {
-        "item": [name for name, _, _ in placed],
-        "period": [forecast.periods[period] for _, period, _ in placed],
-        "order": np.array([plan.orders[item, period] for _, period, item in placed]),
-    }
+def _read(options: Namespace, reading: Reading) -> ForecastTable:
+    if options.plot_resource is not None and (options.plot is None or options.plot_item):
+        raise InputError("--plot-resource needs --plot, and no --plot-item")
+    calendar = Calendar(options.date_order, options.period_order, options.fill_gaps)
+    defaults = {term: getattr(options, term) for term in LOT_TERMS}
+    sides = {part: side for part in ("prices", *SIDES) if (side := side_of(options, part))}
+    for term in (term for term in SCHEDULES if is_number(getattr(options, term) or "")):
+        if sides.pop(term).sheet is not None:
+            raise InputError(f"--{term}-sheet needs a file for --{term}, not a number")
+        defaults[term] = float(getattr(options, term))
+    read = load_forecast(options.file, reading, calendar, sides, defaults)
+    forecast, table = read.problem, read.demand.table
+    header = table.grid.place(table.header)
+    # A column that is refused may be the very cost.
+    sound = not any(str(cell).startswith(f"{header}, ") for cell in reading.refusals)
+    for term in (t for t in ("setup", "holding") if sound and getattr(forecast, t) is None):
+        way = f"add a column {term!r}, or pass {flag_of(term)}"
+        way += " or --holding-rate" * (term == "holding")
+        reading.refuse(f"{header}: there is no {term} cost; {way}")
+    names = {"item": forecast.items, "resource": [str(one.name) for one in forecast.resources]}
+    for noun, known in names.items():
+        if (drawn := getattr(options, f"plot_{noun}")) not in (None, *known):
+            hint = did_you_mean(drawn, known)
+            reading.refuse(f"--plot-{noun} {show(drawn)}: there is no such {noun}{hint}")
+    return read
 
 
-def _dearest(forecast: Forecast, plan: "lcover.LotPlan", planned: list[int]) -> Columns:
-    top = np.array(planned)[largest(plan.cost[planned])]
-    return {
-        "item": [forecast.items[item] for item in top],
-        "orders": np.count_nonzero(plan.orders[top], axis=1).astype(np.float64),
-        "ordered": plan.orders[top].sum(axis=1),
-        "cost": plan.cost[top],
-    }
+def _placed(read: ForecastTable, error: InfeasibleError) -> InfeasibleError:
+    """The same error, with flags for keywords, and at the row of its item and period."""
+    problem, table = read.problem, read.demand.table
+
+    def as_flag(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0]  # a name in quotes
+        return flag_of(found[1])
+
+    cause = re.sub(r"""'[^']*'(?!\w)|"[^"]*"|\b([a-z_]+)=(True)?""", as_flag, str(error))
+    if not isinstance(error.set, tuple) or cause.startswith("resource "):
+        cause = cause.replace(
+            "a price for overtime", "a price in the column overtime of --resources"
+        )
+        return InfeasibleError(cause, error.set)
+    name, label = error.set
+    item, period = problem.items.index(name), problem.periods.index(label)
+    rows = read.demand.rows[item]
+    row = rows[min(period, len(rows) - 1)]
+    setup = np.broadcast_to(problem.setup, problem.demand.shape)[item]
+    if len(problem.items) == 1 and np.isinf(setup[: period + 1]).all():
+        cause = (
+            f"{show(name)} runs short in period {show(label)}, and that period and all before it"
+            " are closed by an infinite setup cost; --backlog or --lost-sales prices a shortage"
+        )
+    place = f"{table.grid.name}, {table.line(row if row >= 0 else rows.max())}"
+    return InfeasibleError(f"{place}: {cause}", error.set)

@@ -22,8 +22,9 @@ SAMPLES = (
     f"sample demand.csv, an item a row and a period a column:\n{WIDE}\n"
     f"or the long form, in which costs may vary by period:\n{LONG}"
 )
-SIDES: tuple[str, ...] = ()  # the further tables of this command alone
-OUTPUTS: tuple[str, ...] = ()  # the flags that name further tables to write: see `Answer.tables`
+# The further tables of this command alone.
+SIDES = ("items", "resources", "uses", "check", "receipts", "firm")
+OUTPUTS = ("orders",)  # the flags that name further tables to write: see `Answer.tables`
 LOT_TERMS = {
     "setup": ("COST", "paid for each order"),
     "holding": ("COST", "per unit left at the end of a period"),
@@ -35,14 +36,29 @@ LOT_TERMS = {
     "multiple": ("UNITS", "orders are whole packs of this size"),
     "storage": ("UNITS", "the most stock at the end of a period"),
     "lead_time": ("PERIODS", "from placing an order to its arrival"),
-    "receipts": ("UNITS", "already ordered, and arriving in each period"),
     "backlog": ("COST", "per unit short at the end of a period (default: not allowed)"),
+    "safety_cost": ("COST", "per unit below the safety stock in a period (default: not allowed)"),
+    "lost_sales": ("COST", "per unit of demand that is given up (default: not allowed)"),
+    "holding_rate": ("RATE", "holding costs this share of the price a year, such as 0.25"),
 }
-MAY_BE_INFINITE = ("setup", "capacity", "storage", "backlog")
+SCHEDULES = {"receipts": "already ordered, by arrival", "firm": "orders already decided"}
+MAY_BE_INFINITE = ("setup", "capacity", "storage", "backlog", "safety_cost", "lost_sales")
 
 
 def _number(term: str) -> Callable[[str], float]:
     return count if term == "lead_time" else amount_or_inf if term in MAY_BE_INFINITE else amount
+
+
+def is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _file_or_amount(text: str) -> str:
+    return str(amount(text)) if is_number(text) else text
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +67,18 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         flags = [f"--{term.replace('_', '-')}", *["--unit"] * (term == "unit_cost")]
         add(*flags, type=_number(term), metavar=unit, help=meaning)
     add_side(parser, "prices", "price breaks: item,min_quantity,price")
+    add_side(parser, "items", "an item master: item, and a column for each term")
+    add_side(parser, "resources", "what items share: resource, and capacity, fee, minimum...")
+    add_side(parser, "uses", "what each takes of it: item,resource,per_unit,per_order,per_stock")
+    for term, meaning in SCHEDULES.items():
+        meaning += ": a file of item,period,quantity, or units in every period"
+        add(f"--{term}", type=_file_or_amount, metavar="FILE", help=meaning)
+        add(f"--{term}-sheet", metavar="NAME", help="its sheet, if it is a workbook")
+    add_side(parser, "check", "price a plan of your own: item,period,quantity")
+    add("--orders", metavar="FILE", help="write the orders; .xlsx has a sheet for each supplier")
     add("--skip-infeasible", action="store_true", help="plan the items that can be planned")
     add("--plot-item", metavar="ITEM", help="draw this item, and not the total")
+    add("--plot-resource", metavar="NAME", help="draw this resource's use")
     add("--fill-gaps", action="store_true", help="periods with no row exist, with no demand")
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 03/04/2026")
     add(

@@ -350,15 +350,18 @@ class LotPlan:
             "price": used.use if self._together is None else self._together.price,
         }
 
-    def plot(self, ax: Any = None, *, item: Hashable = None) -> Any:
-        """Draw orders, demand and stock over time.
+    def plot(self, ax: Any = None, *, item: Hashable = None, resource: Hashable = None) -> Any:
+        """Draw orders, arrivals, demand, stock and shortages over time, or a resource's use.
 
         Parameters
         ----------
         ax
             The matplotlib axes to draw on. By default, those of a new figure.
         item
-            The label of the one item to draw. By default, the total of them all.
+            The label of the one item to draw. By default, the total of them all: in money, at
+            the mean price paid for each, or in units if there are no prices.
+        resource
+            The name of a resource, to draw its use against its capacity.
 
         Returns
         -------
@@ -367,7 +370,7 @@ class LotPlan:
         Raises
         ------
         LcoverError
-            If there is no such item.
+            If there is no such item or resource.
         ImportError
             If matplotlib is not installed.
 
@@ -376,31 +379,9 @@ class LotPlan:
         >>> from lcover import lot_size
         >>> ax = lot_size([[90, 120], [5, 9]], setup=500, holding=2).plot(item=1)
         """
-        from .._plots.lots import draw
+        from .._plots.lots import draw_plan
 
-        rows = slice(None)
-        title = "" if self._axes.single else f"All {self._axes.shape[0]:,} items"
-        if item is not None:
-            at = self._axes.items.position(item)
-            rows, title = slice(at, at + 1), str(item)
-        elif not self._axes.single and self._axes.shape[0] == 1:
-            title = str(self._axes.items.names[0])
-        cost = float(np.atleast_1d(np.asarray(self.cost))[rows].sum(where=self._planned[rows]))
-        capacity, storage = (
-            limit if limit is None else limit[rows]
-            for limit in (self._terms.capacity, self._terms.storage)
-        )
-        return draw(
-            ax,
-            self._axes.periods.names,
-            self._on_grid(self.orders)[rows],
-            self._terms.demand[rows].sum(axis=0),
-            self._on_grid(self.stock)[rows],
-            cost,
-            title,
-            capacity=capacity,
-            storage=storage,
-        )
+        return draw_plan(self, ax, item, resource)
 
     def _summary(self) -> str:
         items = "" if self._axes.single else f"{counted(self._axes.shape[0], 'item')} over "

@@ -5,15 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.types import Floats
 from .._solve.solution import Solution
 from .cells.grid import Names
-from .forecasts.forecast import Forecast
 from .hierarchies.hierarchy import HierarchyTable
 from .writing import Columns
 
 if TYPE_CHECKING:
-    from .._lots.plan import LotPlan
     from ..network import Augmentation, Sources
 
 
@@ -52,20 +49,3 @@ def of_links(added: "Augmentation") -> Columns:
     if added.prices is not None:
         columns["price"] = np.array(added.prices, np.float64)[order]
     return columns
-
-
-def of_lots(plan: "LotPlan", forecast: Forecast, planned: list[int]) -> Columns:
-    """The items at the positions ``planned``, in every period."""
-    item, period = np.indices((len(planned), len(forecast.periods)), np.int32).reshape(2, -1)
-    amounts: dict[str, Floats] = {
-        "demand": forecast.demand,
-        "order": plan.orders,
-        "stock": plan.stock,
-    }
-    if np.any(forecast.lead_time):
-        amounts["arrival"] = plan.arrivals
-    return {
-        "item": Names.of([forecast.items[at] for at in planned]).take(item),
-        "period": Names.of(forecast.periods).take(period),
-        **{heading: values[planned].ravel() for heading, values in amounts.items()},
-    }

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
 from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
@@ -59,6 +60,10 @@ def write_workbook(sheets: Mapping[str, Columns], file: BinaryIO, name: str) -> 
         for title, columns in sheets.items():
             sheet = book.create_sheet(_title(title, book.sheetnames))
             sheet.freeze_panes = "A2"
+            for letter, cells in zip(
+                ascii_uppercase, zip(columns, *rows[title][:100], strict=True), strict=False
+            ):
+                sheet.column_dimensions[letter].width = min(max(len(str(c)) for c in cells), 40) + 2
             sheet.append(list(columns))
             for row in rows[title]:
                 sheet.append([_cell(sheet, value) for value in row])

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from cli_support import run
 
-FOLDERS = [Path(__file__).parent / name for name in ("files",)]
+FOLDERS = [Path(__file__).parent / name for name in ("files", "more_files")]
 CASES = [
     (folder.name, *case)
     for folder in FOLDERS

@@ -12,8 +12,9 @@ from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.naming import by_appearance
 from ..columns.table import Table, or_else
-from .layout import PAST_DUE
+from .layout import PAST_DUE, is_date
 from .periods import PeriodError, Timeline
+from .spacing import Spacing
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Periods:
     labels: list[str]  # in order
     ranks: Int64s  # by row or column of the table, its period
     length: str  # "week", "month" and so on, or "" if that is not known
+    spacing: Spacing | None  # with a step for each period, if that is clear
+    date_order: str | None  # as the user gave it
+
+    def days(self) -> float:
+        """The length that every period has, or NaN."""
+        return self.spacing.days() if self.spacing else np.nan
+
+    def bounds(self) -> Floats:
+        """The day on which each period starts, and that after the last; or NaNs."""
+        return self.spacing.bounds() if self.spacing else np.full(len(self.labels) + 1, np.nan)
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,16 @@ def without_totals(demand: Demand, cell: Callable[[int], tuple[int, int]]) -> De
     kept = np.flatnonzero(totals.sift(demand.table, labels, demand.amounts, cell))
     items = demand.items.take(kept)
     return replace(demand, items=items, amounts=demand.amounts[kept], rows=demand.rows[kept])
+
+
+def drop_unfit_roles(table: Table) -> None:
+    """Under "Firm" or "Delivered" may also stand a name, a date, or 1 for yes."""
+    for role in {"firm", "delivered", "price_per"} & table.columns.keys() - table.chosen:
+        texts = table.sample(role)[:100]
+        is_mark = role != "price_per" and "1" in texts and set(texts) <= {"0", "1"}
+        dates = any(is_date(text) and not text.isdigit() for text in texts)
+        if texts and (is_mark or dates or not table.holds_numbers(role)):
+            del table.columns[role]
 
 
 def take_year(table: Table) -> None:
@@ -109,7 +130,16 @@ def order_periods(
     ranks = timeline.ranks()
     for note in timeline.notes:
         table.note(note)
-    periods = Periods(timeline.periods(ranks), ranks, timeline.length())
+    for text, *flags in timeline.doubts:
+        table.doubt(text, *flags)
+    if spacing := timeline.spacing:
+        steps = np.unique(spacing.steps)
+        spacing = replace(
+            spacing, steps=np.arange(steps[0], steps[-1] + 1) if timeline.fill else steps
+        )
+    periods = Periods(
+        timeline.periods(ranks), ranks, timeline.length(), spacing, calendar.date_order
+    )
     if added := len(periods.labels) - len(np.unique(ranks)):
         table.assume(f"{counted(added, periods.length or 'period')} filled in, with no demand")
     return periods

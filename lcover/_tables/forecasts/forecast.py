@@ -1,31 +1,34 @@
 """A forecast with its costs and limits, ready for `lot_size`."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-import lcover
-
-from ..._base.errors import InfeasibleError, LcoverError
-from ..._base.text import counted, show
-from ..._base.types import Floats
+from ..._base.errors import LcoverError
+from ..._base.foreign import is_frame
+from ..._base.text import counted
+from ..._base.types import Floats, Int64s
 from ..._lots.lot_size import lot_size, plan_lots
+from ..._lots.plan import LotPlan
+from ..._lots.resources.resource import Resource
 from ..cells.errors import InputError
-from ..columns.breaks import read_breaks
+from ..cells.source import is_file
 from ..columns.context import Reading, from_python, require_among
 from ..columns.header import Side, read_table
-from ..columns.limits import Defaults, checked, flag_of
+from ..columns.limits import Defaults, checked
 from .demand import Calendar, Demand
 from .forms import read_demand
-from .layout import LAYOUT, TERMS
-from .terms import read_terms, unit_prices
+from .layout import LAYOUT, SCHEDULED, TERMS
+from .master import read_master
+from .pricing import holding_at, read_pricing, require_filled
+from .resources import read_sharing
+from .schedules import read_schedule
+from .terms import read_terms
 
-ARGUMENTS = (
-    *("setup", "holding", "unit", "initial_stock", "safety_stock", "capacity", "min_order"),
-    *("multiple", "storage", "lead_time", "receipts", "backlog"),
-)
+ARGUMENTS = ("demand", "unit", "resources", *(term for term in TERMS if term != "unit_cost"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,8 +47,12 @@ class Forecast:
     unit, initial_stock, safety_stock
         Likewise, but 0 where nothing gave one. With price breaks, ``unit`` lists a `PriceList`
         for each item.
-    capacity, min_order, multiple, storage, lead_time, receipts, backlog
+    capacity, min_order, multiple, storage, lead_time, receipts, backlog, safety_cost, lost_sales
         Likewise, with the defaults of `lot_size`.
+    firm
+        Likewise, with NaN where an order is free.
+    resources
+        A `Resource` for each that the items share.
     columns
         By role, the heading that played it.
     assumed
@@ -76,8 +83,12 @@ class Forecast:
     lead_time: Any = 0
     receipts: Any = 0.0
     backlog: Any = np.inf
+    safety_cost: Any = np.inf
+    lost_sales: Any = np.inf
+    firm: Any = None
+    resources: tuple[Resource, ...] = ()
 
-    def solve(self, **arguments: Any) -> "lcover.LotPlan":
+    def solve(self, **arguments: Any) -> LotPlan:
         """The cheapest orders.
 
         Parameters
@@ -105,7 +116,7 @@ class Forecast:
         >>> forecast.solve(setup=100, holding=1).orders.tolist()
         [[30.0, 0.0]]
         """
-        terms = {name: getattr(self, name) for name in ("demand", *ARGUMENTS)} | arguments
+        terms = {name: getattr(self, name) for name in ARGUMENTS} | arguments
         for name in ("setup", "holding"):
             if terms.get(name) is None:
                 raise LcoverError(f"the table has no {name} cost: pass {name}=")
@@ -125,6 +136,13 @@ def read_forecast(
     *,
     prices: Any = None,
     prices_sheet: str | None = None,
+    items: Any = None,
+    items_sheet: str | None = None,
+    resources: Any = None,
+    resources_sheet: str | None = None,
+    uses: Any = None,
+    uses_sheet: str | None = None,
+    holding_rate: float | None = None,
     fill_gaps: bool = False,
     date_order: str | None = None,
     period_order: str | None = None,
@@ -143,6 +161,16 @@ def read_forecast(
         Arrow.
     prices, prices_sheet
         A table of price breaks, with ``item``, ``min_quantity`` and ``price``; and its sheet.
+    items, items_sheet
+        An item master: a row for each item, with the terms that ``source`` leaves out. A sheet
+        alone, here or elsewhere, is one of ``source``.
+    resources, resources_sheet
+        A row for each resource, or each resource and period, with the keywords of `Resource`.
+    uses, uses_sheet
+        Rows of ``item``, ``resource``, ``per_unit``, ``per_order`` and ``per_stock``. In its place,
+        a column ``supplier`` counts an item's spend, and ``machine`` or ``resource`` its units.
+    holding_rate
+        Holding costs this share of the unit price a year: 0.25 is 25%.
     fill_gaps
         Whether the periods that no row mentions exist, with no demand.
     date_order
@@ -150,10 +178,11 @@ def read_forecast(
     period_order
         ``"file"`` takes the periods as they appear, and ``"sorted"`` starts from the lowest.
     **options
-        One number for any term, such as ``setup=100``, wherever the table gives none. Also
-        ``columns``, ``ignore``, ``no_header``, ``strict``, ``decimal``, ``encoding`` and
-        ``sheet``, as in `read_hierarchy`. ``columns={"item": [...]}`` makes an item of each
-        combination of several columns.
+        One number for any term, such as ``setup=100``, wherever the table gives none;
+        ``receipts`` and ``firm`` may also be a table of ``item``, ``period`` and ``quantity``.
+        Also ``columns``, ``ignore``, ``ignore_rest``, ``where``, ``no_header``, ``strict``,
+        ``decimal``, ``encoding`` and ``sheet``, as in `read_hierarchy`.
+        ``columns={"item": [...]}`` makes an item of each combination of several columns.
 
     Returns
     -------
@@ -181,13 +210,20 @@ def read_forecast(
     """
     if "unit" in options:
         options["unit_cost"] = options.pop("unit")
-    defaults = {term: options.pop(term) for term in TERMS if term in options}
+    defaults = {term: options.pop(term, None) for term in TERMS} | {"holding_rate": holding_rate}
+    tables = {"prices": (prices, prices_sheet), "items": (items, items_sheet)}
+    tables |= {"resources": (resources, resources_sheet), "uses": (uses, uses_sheet)}
+    for term in SCHEDULED:
+        is_table = is_file(defaults[term]) or is_frame(defaults[term])
+        tables[term] = defaults.pop(term) if is_table else None, options.pop(f"{term}_sheet", None)
     with from_python(options) as reading:
         require_among("date_order", date_order, ("dmy", "mdy", "ymd"))
         require_among("period_order", period_order, ("file", "sorted"))
         calendar = Calendar(date_order, period_order, fill_gaps)
-        side = Side.of(prices, prices_sheet)
-        return load_forecast(source, reading, calendar, side, defaults).problem
+        sides = {part: side for part, given in tables.items() if (side := Side.of(*given))}
+        forecast = load_forecast(source, reading, calendar, sides, defaults).problem
+        reading.finish()
+        return forecast
 
 
 @dataclass(frozen=True)
@@ -196,49 +232,32 @@ class ForecastTable:
 
     problem: Forecast
     demand: Demand
-
-    def require_costs(self) -> None:
-        table = self.demand.table
-        for term in ("setup", "holding"):
-            if getattr(self.problem, term) is None:
-                raise InputError(
-                    f"{table.grid.place(table.header)}: there is no {term} cost; add a column"
-                    f" {term!r}, or pass {flag_of(term)}"
-                )
-
-    def placed(self, error: InfeasibleError) -> InfeasibleError:
-        """The same error, at the row of its item and period."""
-        problem, table = self.problem, self.demand.table
-        if not isinstance(error.set, tuple):
-            return error
-        name, label = error.set
-        rows = self.demand.rows[problem.items.index(name)]
-        row = rows[min(problem.periods.index(label), len(rows) - 1)]
-        place = f"{table.grid.name}, {table.line(row if row >= 0 else rows.max())}"
-        cause = str(error).replace("skip_infeasible=True", "--skip-infeasible")
-        setup = np.broadcast_to(problem.setup, problem.demand.shape)[problem.items.index(name)]
-        if (
-            problem.demand.shape[0] == 1
-            and np.isinf(setup[: problem.periods.index(label) + 1]).all()
-        ):
-            cause = (
-                f"{show(name)} runs short in period {show(label)}, and that period and all before"
-                " it are closed by an infinite setup cost"
-            )
-        return InfeasibleError(f"{place}: {cause}", error.set)
+    suppliers: dict[str, Int64s]  # the items of each
 
 
 def load_forecast(
-    source: Any, reading: Reading, calendar: Calendar, breaks: Side | None, defaults: Defaults
+    source: Any, reading: Reading, calendar: Calendar, sides: Mapping[str, Side], defaults: Defaults
 ) -> ForecastTable:
-    defaults = checked(defaults)
-    table = read_table(source, LAYOUT, reading, alone=breaks is None)
-    demand = read_demand(table, calendar)
-    amounts, terms = read_terms(demand, defaults)
-    items = tuple(demand.items)
-    lists = None if breaks is None else read_breaks(breaks, reading, "item", items, table.grid.name)
-    terms["unit"] = unit_prices(demand, terms.pop("unit_cost", None), lists)
-    reading.finish()
-    periods = tuple(demand.periods.labels)
-    problem = Forecast(amounts, items, periods, reading.roles(), reading.assumed, **terms)
-    return ForecastTable(problem, demand)
+    """``sides`` are the further tables that are given, by part. The caller ends the reading."""
+    given: dict[str, Any] = checked(defaults)
+    rate = given.pop("holding_rate", None)
+    if "uses" in sides and "resources" not in sides:
+        raise InputError("--uses needs --resources")
+    if rate is not None and "holding" in given:
+        raise InputError("--holding and --holding-rate cannot be used together")
+    demand = read_demand(read_table(source, LAYOUT, reading, alone=not sides), calendar)
+    sources = [demand, *([read_master(sides["items"], demand)] if "items" in sides else [])]
+    for term in (term for term in SCHEDULED if term in sides):
+        with reading.carrying_on():
+            given[term] = read_schedule(sides[term], term, demand)
+    terms = read_terms(sources, given)
+    pricing = read_pricing(sources, terms.pop("unit_cost", None), sides.get("prices"))
+    if rate is not None:
+        terms["holding"] = holding_at(rate, demand, pricing.first, terms.get("holding"))
+    for term in ("setup", "holding"):
+        require_filled(sources, term, np.isnan(terms.get(term, 0)))
+    resources, suppliers = read_sharing(sources, sides.get("resources"), sides.get("uses"), pricing)
+    labels = tuple(demand.items), tuple(demand.periods.labels)
+    terms |= {"unit": pricing.unit, "resources": resources}
+    problem = Forecast(demand.amounts, *labels, reading.roles(), reading.assumed, **terms)
+    return ForecastTable(problem, demand, suppliers)

@@ -5,19 +5,29 @@ from collections.abc import Callable
 
 from ..._base.periods import readings
 from ..._base.text import show
+from ..cells.errors import Flag
 from ..columns import headings, totals
 from ..columns.naming import note_lookalikes
 from ..columns.table import Table
 from .across import read_across
-from .demand import Calendar, Demand
-from .layout import CALENDAR, LAYOUT, is_date
+from .demand import Calendar, Demand, drop_unfit_roles
+from .layout import CALENDAR, LAYOUT, SHARED, is_date
 from .long import read_long
 from .periods import commonest
 from .wide import read_wide
 
 
 def read_demand(table: Table, calendar: Calendar) -> Demand:
-    demand = _form(table)(table, calendar)
+    drop_unfit_roles(table)
+    if "item" not in table and "demand" not in table:  # The items may be machines, or firms.
+        for role in {*SHARED, "firm", "price_per"} - table.chosen:
+            table.columns.pop(role, None)
+    read = _form(table)
+    if read is not read_long and "delivered" in table:
+        if "delivered" in table.chosen:
+            raise table.error(-1, "delivered", "it needs the columns item, period and demand")
+        del table.columns["delivered"]
+    demand = read(table, calendar)
     note_lookalikes(table, "item", demand.items)
     at = None if "item" in table.chosen else totals.unlabelled_total(demand.items, demand.amounts)
     if at is not None:
@@ -28,7 +38,8 @@ def read_demand(table: Table, calendar: Calendar) -> Demand:
             raise table.error(
                 row, "item", f"{cause}; remove such rows, or if all are items pass {way}"
             )
-        table.note(f"{cause}; pass --ignore {show(demand.items[at])} if it is one")
+        flag = Flag("--ignore", demand.items[at])
+        table.doubt(f"{cause}; pass {flag} if it is one", flag)
     return demand
 
 

@@ -1,13 +1,16 @@
 """Which columns of a forecast tell its items apart."""
 
 import re
+from collections.abc import Sequence
+
+import numpy as np
 
 from ..._base.periods import readings
 from ..._base.text import show
 from ..._base.types import Array
 from ..cells.errors import InputError
 from ..columns import headings
-from ..columns.naming import varies_within
+from ..columns.naming import as_whole, did_you_mean, joined_names, look_up, ranked, varies_within
 from ..columns.table import Table
 
 # Words of headings that tell apart the order lines that one stock serves, or comment on them.
@@ -26,7 +29,8 @@ def refuse_second_key(table: Table, item: Array, slots: Array) -> None:
     for column in table.unread()[:100]:
         heading, cells = table.headings[column], table.cells(column)
         is_key = headings.is_key(heading)
-        if not is_key and (headings.holds(heading, LINES) or headings.time_unit(heading)):
+        comments = headings.holds(heading, LINES) or headings.time_unit(heading)
+        if not is_key and (comments or column in table.filters):
             continue
         values, firsts = table.grid.rank(cells)
         if (row := varies_within(item, values)) is None:
@@ -46,9 +50,30 @@ def refuse_second_key(table: Table, item: Array, slots: Array) -> None:
             raise second_key_error(table, row, column)
 
 
+def varying(table: Table, role: str, item: Array) -> int | None:
+    """The first row that names something else in a column than an earlier row of its ``item``."""
+    cells = table.cells(role)
+    rows = np.flatnonzero(table.grid.filled(cells))
+    ranks = table.grid.rank(cells[rows])[0]
+    first = np.zeros(len(table), ranks.dtype)
+    first[item[rows][::-1]] = ranks[::-1]
+    differs = first[item[rows]] != ranks
+    return int(rows[differs.argmax()]) if differs.any() else None
+
+
+def known_positions(table: Table, role: str, known: Sequence[str], where: str) -> Array:
+    """`look_up`, where a name that is not ``known`` cannot just be left out."""
+    names, usable = joined_names(table, role), set(known)
+    for row in np.sort(ranked(names)[1]).tolist():
+        if usable.isdisjoint((names[row], as_whole(names[row]))):
+            cause = f"unknown {role} {show(names[row])}: {where} does not have it"
+            raise table.error(row, role, cause + did_you_mean(names[row], known))
+    return look_up(table, role, known, role, where, names)
+
+
 def second_key_error(table: Table, row: int, column: int) -> InputError:
     keys = [*table.columns.get("item", []), column]
-    flags = " ".join(f"--column item={show(table.heading(key))}" for key in keys)
+    flags = [table.choosing("item", key) for key in keys]
     what = (
         "one item has rows with"
         if "item" in table
@@ -58,8 +83,9 @@ def second_key_error(table: Table, row: int, column: int) -> InputError:
         row,
         column,
         f"{what} different values here, such as {show(table.text(row, column))}; if each has its"
-        f" own stock, pass {flags}; only if one stock serves them all, pass --ignore"
-        f" {show(table.heading(column))}",
+        f" own stock, pass {' '.join(map(str, flags))}; only if one stock serves them all, pass"
+        f" {table.ignoring(column)}",
+        *flags,
     )
 
 
@@ -69,12 +95,10 @@ def repeated_item_error(table: Table, row: int, earlier: int, name: str) -> Inpu
     apart = [c for c in table.unread() if table.text(row, c) != table.text(earlier, c)]
     keys = [c for c in apart if headings.holds(table.headings[c], headings.KEYS)]
     keys += [c for c in apart if table.headings[c] and not readings(table.headings[c])]
+    flags = [table.choosing("item", key) for key in [*table.columns["item"], *keys[:1]] if keys]
     if keys:
-        flags = " ".join(
-            f"--column item={show(table.heading(key))}" for key in [*table.columns["item"], keys[0]]
-        )
         cause += (
             f", with another {show(table.heading(keys[0]))}; if each row is a demand with its own"
-            f" stock, pass {flags}"
+            f" stock, pass {' '.join(map(str, flags))}"
         )
-    return table.error(row, "item", cause)
+    return table.error(row, "item", cause, *flags)

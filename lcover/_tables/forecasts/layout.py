@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence, Set
 
 from ..._base.periods import readings
-from ..columns.breaks import ITEMS
+from ..columns.breaks import ITEMS, PRICE_PER
 from ..columns.headings import IDENTIFIERS, MEASURES, Fit, Layout, Role, naming
 from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
 from ..columns.prices import COST_SIGNS
@@ -12,6 +12,7 @@ from .periods import commonest
 
 STOCK = "stocks?|inventory|inv"
 PAST_DUE = r"past ?due|overdue|arrears|rückstand"
+RATE_WORDS = "per|unit|period|eur|usd|gbp"
 TERMS = {
     "setup": Role(
         "setup_cost order_cost ordering_cost fixed_cost",
@@ -64,9 +65,33 @@ TERMS = {
     "backlog": Role(
         likely="backlog_cost backorder_cost shortage_cost",
         signs=r"back ?(order|log)\w*|shortage|penalty",
-        fillers="per|unit|period|eur|usd|gbp",
+        fillers=RATE_WORDS,
     ),
+    "safety_cost": Role(likely="safety_stock_penalty", fillers=RATE_WORDS),
+    "lost_sales": Role(
+        likely="lost_sales_cost lost_sale_cost lost_sales_penalty",
+        signs="lost sales?",
+        fillers=RATE_WORDS,
+    ),
+    "firm": Role(likely="firm_order firm_orders firm_planned_orders", dashed=True),
 }
+# What an item has besides: in a forecast, or in an item master.
+OF_AN_ITEM = {
+    **TERMS,
+    "past_due": Role(
+        likely="overdue arrears rückstand",
+        signs=rf"{PAST_DUE}|late|^(prior|previous|past)$|back ?(order|log)\w*",
+        fillers=f"{MEASURES}|demand|orders",
+        dashed=True,
+    ),
+    "price_per": PRICE_PER,
+    "lead_days": Role(likely="planned_delivery_time planlieferzeit", dashed=True),
+    "resource": naming(),
+    "supplier": naming("vendor", "lieferant fournisseur proveedor"),
+    "machine": naming(likely="work_center work_centre production_line maschine"),
+}
+SCHEDULED = ("receipts", "firm")  # amounts that belong to one period
+SHARED = ("resource", "supplier", "machine")
 DEMAND_WORDS = "sales usage consumption requirement requirements units_sold order_qty units menge"
 # Kinds of reading that items, which may be called 1001 or P1, do not have.
 CALENDAR = {"dmy", "mdy", "ymd", "month", "week", "quarter", "month name", "weekday", "dm", "md"}
@@ -128,22 +153,16 @@ LAYOUT = Layout(
             f"{MEASURES}|required|ordered|sold|forecast|demand",
             dashed=True,
         ),
-        **TERMS,
-        "past_due": Role(
-            likely="overdue arrears rückstand",
-            signs=rf"{PAST_DUE}|late|^(prior|previous|past)$|back ?(order|log)\w*",
-            fillers=f"{MEASURES}|demand|orders",
-            dashed=True,
-        ),
+        "delivered": Role(likely="shipped fulfilled geliefert", dashed=True),
+        **OF_AN_ITEM,
     },
     required=("period", "demand"),
     order=("item", "period", "demand", "setup", "holding", "unit_cost"),
     refused={
         **UNMODELLED,
         r"shelf ?life|expiry|expiration": "stock that expires, which lcover does not model",
-        r"lost sales": "demand that may be lost, which lcover does not model",
         r"(holding|carrying)( cost)? rate|interest|wacc": "a share of the stock's value, where the"
-        " holding cost must be money for a unit in a period",
+        " holding cost must be money for a unit in a period; --holding-rate takes a yearly share",
     },
     expected="a column item and a column for each period, or the columns item, period and demand",
     judge=_judge_header,

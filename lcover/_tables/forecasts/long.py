@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._base.text import counted
+from ..._base.text import counted, show
 from ..._base.types import Array, Floats
 from ..cells.grid import Names
 from ..columns import totals
@@ -10,14 +10,14 @@ from ..columns.leftovers import set_aside
 from ..columns.naming import by_appearance, first_repeat, joined_names, ranked, varies_within
 from ..columns.table import Table, or_else
 from .demand import Calendar, Demand, require_demands, row_periods, take_year, without_totals
-from .items import refuse_second_key
+from .items import refuse_second_key, varying
+from .layout import SCHEDULED, SHARED
 
 ONE_ITEM = "item"  # the name of the item in a file that has no column for it
 
 
 def read_long(table: Table, calendar: Calendar) -> Demand:
     take_year(table)
-    set_aside(table)
     labels = [*table.columns.get("item", []), table.position("period")]
 
     def lacks_a_slot(row: int, column: int) -> bool:
@@ -29,6 +29,12 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
         names = joined_names(table, "item")
         item, firsts = by_appearance(*ranked(names))
         items = names.take(firsts)
+    for role in (role for role in SHARED if role in table):
+        if (row := varying(table, role, item)) is not None:
+            if role in table.chosen:
+                raise table.error(row, role, f"an earlier row of this item has another {role}")
+            del table.columns[role]  # It then tells lines apart, like any other column.
+    set_aside(table)
     periods = row_periods(table, calendar)
     shape = len(items), len(periods.labels)
     table.require_room(*shape, "items", "periods")
@@ -37,6 +43,8 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
     numbers = table.numbers_by_role()
     given = or_else(numbers["demand"], 0)
     require_demands(table, given[:, None], [table.position("demand")])
+    if "delivered" in table:
+        given = _undelivered(table, given, or_else(numbers["delivered"], 0))
     rows = np.full(shape, -1, np.int64)
     rows.ravel()[slots[::-1]] = np.arange(len(table))[::-1]
     if repeat := first_repeat(slots):
@@ -51,6 +59,19 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
     return without_totals(demand, lambda at: (int(rows[at].max()), labels[0]))
 
 
+def _undelivered(table: Table, ordered: Floats, delivered: Floats) -> Floats:
+    table.check(
+        (delivered >= 0) & (delivered < np.inf), "delivered", "it must be finite, 0 or more"
+    )
+    table.assume(f"{show(table.heading('delivered'))} is taken off each line's demand")
+    if (beyond := delivered > ordered).any():
+        table.note(
+            f"{counted(int(beyond.sum()), 'line')} with more delivered than was asked for, from"
+            f" {table.line(int(beyond.argmax()))}: nothing is left of the demand there"
+        )
+    return (ordered - delivered).clip(0)
+
+
 def _join_lines(
     table: Table, numbers: dict[str, Floats], slots: Array, repeat: tuple[int, int]
 ) -> dict[str, Floats]:
@@ -62,10 +83,11 @@ def _join_lines(
         raise table.error(row, "period", cause)
     _, slot = np.unique(slots, return_inverse=True)
     joined = dict(numbers)
-    for role in (role for role in numbers if role in table and role != "demand"):
+    for role in (role for role in numbers if role in table and role not in ("demand", "delivered")):
         values = numbers[role]
-        if role == "receipts":
-            joined[role] = np.asarray(np.bincount(slot, or_else(values, 0)), np.float64)[slot]
+        if role in SCHEDULED:
+            filled = np.bincount(slot, values == values) > 0
+            joined[role] = np.where(filled, np.bincount(slot, or_else(values, 0)), np.nan)[slot]
             continue
         most = np.full(slot.max() + 1, np.nan)
         np.fmax.at(most, slot, values)

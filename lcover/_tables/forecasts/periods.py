@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.periods import DATE_ORDERS, Readings, readings
 from ..._base.text import show
 from ..._base.types import Floats, Int64s
-from ..cells.errors import UnplacedError
+from ..cells.errors import Flag, UnplacedError
 from .spacing import Spacing, spacing
 
 DAY_ORDERS = {"dmy": ("dmy", "dm"), "mdy": ("mdy", "md"), "ymd": ("ymd", "md")}
@@ -44,6 +44,7 @@ class Timeline:
     unit: str = ""  # the heading above them: a bare number under "week" is a week
     fill: bool = False  # the periods between the labels exist too
     notes: list[str] = field(default_factory=list)
+    doubts: list[tuple[str, Flag]] = field(default_factory=list)
     spacing: Spacing | None = None  # once the labels are ranked, if it is clear
 
     def ranks(self) -> Int64s:
@@ -52,6 +53,10 @@ class Timeline:
             raise PeriodError(
                 0, "--fill-gaps cannot tell what is missing under --period-order file"
             )
+        if len(self.labels) == 1:
+            found = readings(self.labels[0])
+            if len(found) == 1 and (kind := min(found)) in ("month", "quarter", "week"):
+                self.spacing = spacing(kind, np.array([found[kind]], np.float64), self.unit)
         if self.period_order == "file" or len(self.labels) == 1:
             return np.arange(len(self.labels))
         scales = self._narrow(self._scales())
@@ -218,12 +223,16 @@ class Timeline:
         distinct, first = np.unique(times, return_index=True)
         at = int(np.diff(distinct).argmax())
         before, after = (show(self.labels[label]) for label in first[at : at + 2])
-        way = "; if the periods between exist, with no demand, pass --fill-gaps" * bool(
-            self.spacing
-        )
-        self.notes.append(
-            f"the periods {fault}: {before} to {after} counts as one period of holding{way}"
-        )
+        flag = Flag("--period-order", "file" if (np.diff(times) > 0).all() else "sorted")
+        way = f"if that is meant, pass {flag}"
+        if self.spacing:
+            flag = Flag("--fill-gaps")
+            way = f"if the periods between exist, with no demand, pass {flag}; {way}"
+        cause = f"the periods {fault}: {before} to {after} counts as one period of holding"
+        if self.period_order:
+            self.notes.append(cause)
+        else:
+            self.doubts.append((f"{cause}; {way}", flag))
 
 
 def _without_needless_zones(labels: Sequence[str]) -> Sequence[str]:

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.periods import DATE_ORDERS, MONTH_NAMES, WEEKDAY_NAMES
+from ..._base.periods import DATE_ORDERS, MONTH_NAMES, WEEKDAY_NAMES, readings
 from ..._base.types import Array, Floats
 from ..columns.headings import time_unit
 
 SERIAL_DAYS = (30_000, 70_000)  # a spreadsheet's numbers for the dates from 1982 to 2091
 SERIAL_START = datetime.date(1899, 12, 30).toordinal()
 MINUTES = 1440  # in a day
+DAYS_IN = {"week": 7, "day": 1, "hour": 1 / 24} | {
+    unit: 365 / count for unit, count in {"year": 1, "half": 2, "quarter": 4, "month": 12}.items()
+}
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
@@ -21,6 +24,27 @@ class Spacing:
     unit: str  # "day", "week" and so on, or "" if that is not known
     steps: Floats  # each time, in periods
     label: Callable[[int], str]  # of any step
+
+    def days(self) -> float:
+        """The length of every period, with a month as a twelfth of a year. NaN if they differ."""
+        steps = set(np.diff(self.steps).tolist()) or {1}
+        return DAYS_IN.get(self.unit, np.nan) * (steps.pop() if len(steps) == 1 else np.nan)
+
+    def bounds(self) -> Floats:
+        """The day on which each period starts, and that after the last. NaN with no year."""
+        steps = [*self.steps, self.steps[-1] + np.diff(self.steps)[-1:].max(initial=1)]
+
+        def day(step: float) -> float:
+            found = readings(self.label(int(step)))
+            if self.unit == "year" and "number" in found:
+                found = readings(f"{step:.0f}-01")
+            return float(np.fmax.reduce([np.nan, *map(first_day, found, found.values())]))
+
+        days: Floats = np.array(list(map(day, steps)))
+        months = DAYS_IN.get(self.unit, 0) > DAYS_IN["week"] and not np.isnan(days[0])
+        if months and datetime.date.fromordinal(int(days[0]) + 1).day == 1:
+            days = np.array([day(2 * steps[0] - steps[1]), *days[:-1]]) + 1  # named by their ends
+        return days
 
 
 def spacing(kind: str, times: Floats, unit: str) -> Spacing | None:
@@ -50,6 +74,21 @@ def spacing(kind: str, times: Floats, unit: str) -> Spacing | None:
     }
     unit, label = labels.get(kind, (time_unit(kind), lambda at: kind.replace("#", str(at))))
     return Spacing(unit, times, label)
+
+
+def first_day(kind: str, time: float) -> float:
+    """The ordinal of the day on which a time of one kind of reading starts. NaN with no year."""
+    if kind in DATE_ORDERS:
+        return time
+    if kind == "number" and SERIAL_DAYS[0] < time < SERIAL_DAYS[1]:
+        return time + SERIAL_START
+    if kind == "week":
+        return 7 * time + 1
+    if kind not in ("month", "quarter", "half"):
+        return np.nan
+    months = round(DAYS_IN[kind] / DAYS_IN["month"])
+    year, month = divmod((int(time) - 1) * months, 12)
+    return datetime.date(min(year, datetime.MAXYEAR), month + 1, 1).toordinal()
 
 
 def _of_dates(days: Floats) -> Spacing:

@@ -1,85 +1,150 @@
-"""A forecast's costs, stocks and limits, from its columns and the flags that fill their gaps."""
+"""A forecast's costs, stocks and limits: from its columns, else its master's, else the flags."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-import lcover
-
 from ..._base.text import counted, show
-from ..._base.types import Floats
+from ..._base.types import Array, Floats
 from ..columns import headings
-from ..columns.breaks import NO_BREAKS, Breaks
+from ..columns.breaks import per_unit
 from ..columns.limits import Defaults, flag_of, note_overruled
-from ..columns.table import Table, or_else
+from ..columns.measures import refuse_role
+from ..columns.table import or_else
 from .demand import Demand
-from .layout import LAYOUT, TERMS
+from .layout import OF_AN_ITEM, SCHEDULED, TERMS
+from .spacing import DAYS_IN
 
 COSTS = ("setup", "holding", "unit_cost")
-PER_ITEM = ("initial_stock", "lead_time")
-UNBOUNDED = ("capacity", "storage", "backlog")  # For these, inf is the lack of a rule.
+PER_ITEM = ("initial_stock", "lead_time", "past_due")
+PENALTIES = ("backlog", "lost_sales", "safety_cost")
+# What stands for the lack of a rule, where that is not 0.
+NONE = dict.fromkeys(("capacity", "storage", *PENALTIES), np.inf) | {"firm": np.nan}
 # These are for one period, or count periods. A unit of time makes no sense for the other terms.
-TIMED = ("demand", "holding", "capacity", "backlog", "lead_time", "receipts", "setup")
+TIMED = ("demand", "holding", "capacity", "lead_time", "setup", *PENALTIES, *SCHEDULED)
 
 
-def read_terms(demand: Demand, defaults: Defaults) -> tuple[Floats, dict[str, Any]]:
-    """The demand with what is already owed, and each term that the table or a flag gives."""
-    table = demand.table
-    for role in LAYOUT.numeric:
-        if role in table:
-            _check(demand, role)
-            note_overruled(table, role, defaults)
+def read_terms(sources: Sequence[Demand], defaults: Defaults) -> dict[str, Any]:
+    """Each term that is given, with NaN in a cost's gaps. What is owed is added to the demand.
+
+    The ``sources`` are the forecast and any master. Each fills the gaps of the one before it.
+    """
     terms: dict[str, Any] = dict(defaults)
-    for term in (term for term in TERMS if term in table):
-        read = _per_item if term in PER_ITEM else _cost if term in COSTS else _rule
-        terms[term] = read(demand, term, defaults.get(term))
-    if "backlog" in table:
-        _check_backlog(table)
-    owed = np.zeros(len(demand.items))
-    if "initial_stock" in table and (terms["initial_stock"] < 0).any():
-        owed -= terms["initial_stock"].clip(max=0)
+    demand = sources[0]
+    for source in sources[::-1]:
+        table = source.table
+        _convert(source)
+        for role in (role for role in table.layout.numeric if role in table):
+            _check(source, role)
+            note_overruled(table, role, defaults)
+        for term in (term for term in (*TERMS, "past_due") if term in table):
+            if term in terms and term not in defaults:
+                table.note(f"the {term} of --items applies only where this table gives none")
+            read = _per_item if term in PER_ITEM else _cost if term in COSTS else _rule
+            terms[term] = read(source, term, np.asarray(terms.get(term, np.nan)))
+    for term in (term for term in terms if term not in COSTS and np.ndim(terms[term])):
+        terms[term] = or_else(terms[term], NONE.get(term, 0))
+    if np.any(terms.get("initial_stock", 0) < 0):
+        demand.amounts[:, 0] -= terms["initial_stock"].clip(max=0)
         terms["initial_stock"] = terms["initial_stock"].clip(min=0)
-        table.assume("stock below 0 is owed, and is added to the first period's demand")
-    if "past_due" in table:
-        owed += _per_item(demand, "past_due", None)
-        table.assume(f"{show(table.heading('past_due'))} is added to the first period's demand")
-    demand.amounts[:, 0] += owed
-    return demand.amounts, terms
+        demand.table.assume("stock below 0 is owed, and is added to the first period's demand")
+    demand.amounts[:, 0] += terms.pop("past_due", 0)
+    return terms
 
 
-def _check(demand: Demand, role: str) -> None:
-    table, values = demand.table, demand.numbers[role]
-    _check_time_unit(demand, role)
+def _convert(source: Demand) -> None:
+    """Prices for a pack become prices for a unit, and lead times become periods."""
+    table, numbers = source.table, source.numbers
+    numbers["unit_cost"] = per_unit(table, numbers, "unit_cost")
+    unit = headings.time_unit(table.label("lead_time")) if "lead_time" in table else ""
+    if "lead_days" in table:
+        if "lead_time" in table:
+            raise table.error(-1, "lead_days", f"{show(table.heading('lead_time'))} is one too")
+        table.columns["lead_time"], unit = table.columns.pop("lead_days"), "day"
+        numbers["lead_time"] = numbers["lead_days"]
+    if "lead_time" not in table or unit == source.periods.length != "":
+        return
+    heading, values, length = (
+        table.heading("lead_time"),
+        numbers["lead_time"],
+        source.periods.length,
+    )
+    days = source.periods.days()
+    if days > DAYS_IN["week"] and np.isnan(source.periods.bounds()[0]):
+        days = np.nan
+    if unit and days > 0:
+        numbers["lead_time"] = np.ceil(np.round(values * DAYS_IN[unit] / days, 9))
+        table.assume(f"{show(heading)} is in {unit}s, and is rounded up to whole periods")
+    elif unit and (length or "lead_time" not in table.chosen):
+        flag = table.choosing("lead_time", "lead_time")
+        why = (
+            f"but a period is a {length}" if length else "and the periods do not show their length"
+        )
+        refuse_role(
+            table,
+            "lead_time",
+            f"{show(heading)} is by the {unit}, {why}; give it in periods, or give the periods full"
+            " dates with no gaps (--fill-gaps)"
+            + f", or if one is a {unit} pass {flag}"
+            * (not length),
+        )
+    elif np.any(values >= len(source.periods.labels)) and "lead_time" not in table.chosen:
+        flag = table.choosing("lead_days", "lead_time")
+        table.doubt(
+            f"{show(heading)} is read as periods, and so is longer than the forecast; if it is in"
+            f" days pass {flag}, and if not {table.choosing('lead_time', 'lead_time')}",
+            flag,
+        )
+
+
+def _check(source: Demand, role: str) -> None:
+    table, values = source.table, source.numbers[role]
+    if role != "lead_time":
+        _check_time_unit(source, role)
+    if role not in OF_AN_ITEM:
+        return
     if role != "initial_stock":
         table.require(~(values < 0), role, "it must be 0 or more")
     if role in COSTS[1:]:
         table.require(values != np.inf, role, "only a setup cost may be infinite")
-    elif role != "setup" and role not in UNBOUNDED:
+    elif role != "setup" and NONE.get(role) != np.inf:
         table.require(values != np.inf, role, "it must be finite")
     if role == "lead_time":
-        table.require(~(values % 1 > 0), role, "a lead time is a whole number of periods")
-    if role == "receipts" and demand.row_is_item:
-        rule = "receipts need their period, so use the columns item, period, demand and receipts"
-        table.require(~(values > 0), role, rule)
+        table.check(~(values % 1 > 0), role, "a lead time is a whole number of periods")
+    if role in SCHEDULED and source.row_is_item:
+        what = "receipts" if role == "receipts" else "firm orders"
+        way = f"use the columns item, period, demand and {role}, or {flag_of(role)} FILE"
+        holds = ~(values > 0) if role == "receipts" else np.isnan(values)
+        table.check(holds, role, f"{what} need their period, so {way}")
+    if role == "past_due":
+        table.assume(f"{show(table.heading(role))} is added to the first period's demand")
+    if role in ("backlog", "lost_sales"):
+        _check_penalty(source, role)
 
 
-def _check_backlog(table: Table) -> None:
-    """A planner's "Backlog" is as often the amount that is past due as the keyword's cost."""
-    heading = table.heading("backlog")
-    among_costs = any(cost in table for cost in COSTS) or headings.holds(heading, "cost")
-    if not (heading == "backlog" or among_costs or "backlog" in table.chosen):
-        raise table.error(
-            -1,
-            "backlog",
-            f"if this is demand that is past due, pass --column past_due={show(heading)}; if it is"
-            f" the cost of a unit short for a period, --column backlog={show(heading)}",
+def _check_penalty(source: Demand, role: str) -> None:
+    """A planner's "Backlog" or "Lost sales" is as often an amount as the keyword's price."""
+    table, heading = source.table, source.table.heading(role)
+    meaning = "the cost of a unit " + ("short for a period" if role == "backlog" else "given up")
+    table.assume(f"{show(heading)} is {meaning}")
+    if role in table.chosen or headings.holds(heading, "cost|penalty"):
+        return
+    other = table.choosing("past_due", role) if role == "backlog" else table.ignoring(role)
+    what = "demand that is past due" if role == "backlog" else "an amount"
+    ways = f"if it is {what}, pass {other}; if it is {meaning}, {table.choosing(role, role)}"
+    given = or_else(_given(source, role), 0)
+    if heading != role and not any(cost in table for cost in COSTS):
+        table.refuse(-1, role, ways, other)
+    elif (source.numbers[role] == 0).any() or (not given.any(axis=1).all() and given.any()):
+        table.doubt(
+            f"{show(heading)} is read as a price, but not every item has one; {ways}", other
         )
-    table.assume(f"{show(heading)} is the cost of a unit short for a period")
 
 
 def _check_time_unit(demand: Demand, role: str) -> None:
     table, length = demand.table, demand.periods.length
-    heading = table.heading(role)
+    heading = table.label(role)
     unit = headings.time_unit(heading)
     if not unit or (unit == length and role in TIMED):
         return
@@ -91,15 +156,16 @@ def _check_time_unit(demand: Demand, role: str) -> None:
         return
     else:
         cause = f"{show(heading)} is by the {unit}, and the periods do not show their length"
-        way = f"if a period is one {unit}, pass --column {role}={show(heading)}"
-        if unit != "year" and role != "lead_time":
-            table.note(f"{cause}; {way}")
+        flag = table.choosing(role, role)
+        way = f"if a period is one {unit}, pass {flag}"
+        if unit != "year":
+            table.doubt(f"{cause}; {way}", flag)
             return
         cause += f"; give it per period, or {way}"
-    raise table.error(-1, role, cause)
+    refuse_role(table, role, cause)
 
 
-def _only_values(given: Floats) -> Floats:
+def only_values(given: Floats) -> Floats:
     """For each item, the one value that all its filled cells share, or NaN."""
     low, high = np.fmin.reduce(given, axis=1), np.fmax.reduce(given, axis=1)
     return np.where(low == high, low, np.nan)
@@ -109,63 +175,66 @@ def _given(demand: Demand, term: str) -> Floats:
     return np.where(demand.rows < 0, np.nan, demand.numbers[term][demand.rows])
 
 
-def _cost(demand: Demand, term: str, default: float | None) -> Floats:
-    """With no default, an item's one cost may stand on any of its rows, and a gap is refused."""
+def _cost(demand: Demand, term: str, default: Floats) -> Floats:
+    """Where the ``default`` is NaN, an item's one cost may stand on any of its rows."""
     values = _given(demand, term)
-    usual = _only_values(values)[:, None]
-    if default is not None:
-        has_blanks = (np.isnan(values) & (demand.rows >= 0)).any(axis=1, keepdims=True)
-        usual = or_else(np.where(has_blanks, np.nan, usual), default)
-    values = np.where(np.isnan(values), usual, values)
-    gaps = np.isnan(values)
-    if term == "unit_cost":  # An item with none at all keeps its NaN: it may have price breaks.
-        gaps &= ~gaps.all(axis=1, keepdims=True)
-    if gaps.any():
-        raise _gap_error(demand, term, *np.argwhere(gaps)[0])
-    return values
+    has_blanks = (np.isnan(values) & (demand.rows >= 0)).any(axis=1, keepdims=True)
+    usual = np.where(has_blanks & ~np.isnan(default), np.nan, only_values(values)[:, None])
+    return np.where(np.isnan(values), np.where(np.isnan(usual), default, usual), values)
 
 
-def _rule(demand: Demand, term: str, default: float | None) -> Floats:
+def _rule(demand: Demand, term: str, default: Floats) -> Floats:
     """An empty cell has no rule, so one that is set in one period alone is for that period."""
-    values, has_row = _given(demand, term), demand.rows >= 0
+    table, values, has_row = demand.table, _given(demand, term), demand.rows >= 0
     empty = np.isnan(values)
-    none = (np.inf if term in UNBOUNDED else 0.0) if default is None else default
-    if term == "receipts":
-        return or_else(values, none)
+    if term in SCHEDULED:
+        return np.where(empty, default, values)
     has_blanks = np.asarray((empty & has_row).any(axis=1, keepdims=True))
-    usual = np.where(has_blanks, none, _only_values(values)[:, None])
-    if default is None and term != "safety_stock":
-        if (unknown := np.isnan(usual) & ~has_row).any():
-            raise _gap_error(demand, term, *np.argwhere(unknown)[0])
-        if (partly := has_blanks[:, 0] & ~empty.all(axis=1)).any():
-            demand.table.note(
-                f"{counted(int(partly.sum()), 'item')} with a {term} on only some rows, such as"
-                f" {show(demand.items[int(partly.argmax())])}: the other periods have none"
-            )
-    return np.where(empty, or_else(usual, none), values)
+    usual = np.where(has_blanks, np.nan, only_values(values)[:, None])
+    unknown = ~has_blanks & ~empty.all(axis=1, keepdims=True) & np.isnan(usual) & ~has_row
+    partly = (has_blanks & np.isnan(default))[:, 0] & ~empty.all(axis=1)
+    if term == "safety_stock":  # It is usual in the last period alone, and a slip in the first.
+        partly &= (~empty).sum(axis=1) == ~empty[np.arange(len(empty)), has_row.argmax(axis=1)]
+    else:
+        refuse_gaps(demand, term, unknown & np.isnan(default))
+    if partly.any() and term not in table.chosen:
+        flag = table.choosing(term, term)
+        table.doubt(
+            f"{counted(int(partly.sum()), 'item')} with a {term} on only some rows, such as"
+            f" {show(demand.items[int(partly.argmax())])}: the other periods have none; fill them"
+            f" in, or if that is meant pass {flag}",
+            flag,
+        )
+    return np.where(empty, np.where(np.isnan(usual), default, usual), values)
 
 
-def _gap_error(demand: Demand, term: str, item: int, period: int) -> Exception:
-    table, rows = demand.table, demand.rows
+def refuse_gaps(demand: Demand, term: str, gaps: Array) -> None:
+    """``gaps`` are by item, and perhaps by period."""
+    if not gaps.any():
+        return
+    table, (item, period) = demand.table, np.argwhere(gaps)[0]
+    rows, name = np.broadcast_to(demand.rows, gaps.shape)[item], show(demand.items[item])
     remedy = f"or pass {flag_of(term)} for such gaps"
-    if rows[item, period] >= 0:
-        return table.error(rows[item, period], term, f"the cell is empty; fill it in, {remedy}")
-    return table.error(
-        rows[item].max(),
+    if rows[period] >= 0:
+        raise table.error(rows[period], term, f"the cell is empty; fill it in, {remedy}")
+    if demand.row_is_item:
+        raise table.error(-1, term, f"{name} has no row, and so no {term}; add one, {remedy}")
+    raise table.error(
+        rows.max(),
         term,
-        f"{show(demand.items[item])} has no row for period {show(demand.periods.labels[period])},"
-        f" so its {term} there is unknown; add the row, {remedy}",
+        f"{name} has no row for period {show(demand.periods.labels[period])}, so its {term} there"
+        f" is unknown; add the row, {remedy}",
     )
 
 
-def _per_item(demand: Demand, term: str, default: float | None) -> Floats:
+def _per_item(demand: Demand, term: str, default: Floats) -> Floats:
     values = _given(demand, term)
     first = values[np.arange(len(values)), (demand.rows >= 0).argmax(axis=1)]
     # On every row of an item, or on its first with nothing after; or with 0 after, for an amount.
     later = np.where(
         (values == 0) & (abs(first[:, None]) > 0) & (term != "lead_time"), np.nan, values
     )
-    only = _only_values(later)
+    only = only_values(later)
     clashes = np.isnan(only) & ~np.isnan(values).all(axis=1)
     if clashes.any():
         item = int(clashes.argmax())
@@ -177,26 +246,4 @@ def _per_item(demand: Demand, term: str, default: float | None) -> Floats:
             f"{show(demand.items[item])} has another {term.replace('_', ' ')} on"
             f" {demand.table.line(demand.rows[item, filled[0]])}; an item has only one",
         )
-    return or_else(only, default or 0.0)
-
-
-def unit_prices(demand: Demand, unit: Any, breaks: dict[int, Breaks] | Breaks | None) -> Any:
-    """The ``unit`` argument of `lot_size`, from unit costs that are NaN where there is none."""
-    if breaks is None:
-        return or_else(unit, 0) if isinstance(unit, np.ndarray) else 0.0 if unit is None else unit
-    count = len(demand.items)
-    costs = np.full((count, 1), np.nan if unit is None else unit) if np.ndim(unit) == 0 else unit
-    bases = _only_values(costs)
-    if (varying := np.isnan(bases) & ~np.isnan(costs[:, 0])).any():
-        item = int(varying.argmax())
-        cause = f"the unit cost of {show(demand.items[item])} varies by period, unlike --prices"
-        raise demand.table.error(demand.rows[item].max(), "unit_cost", cause)
-    if isinstance(breaks, Breaks):
-        breaks = dict.fromkeys(range(count), breaks)
-    if free := [at for at in np.flatnonzero(np.isnan(bases)).tolist() if at not in breaks]:
-        demand.table.note(
-            f"{counted(len(free), 'item')} with no price, such as {show(demand.items[free[0]])}:"
-            " the units cost nothing"
-        )
-    lists = (breaks.get(item, NO_BREAKS).rows(base) for item, base in enumerate(bases.tolist()))
-    return [lcover.PriceList(rows) for rows in lists]
+    return np.where(np.isnan(only), default, only)

@@ -12,12 +12,14 @@ from ..columns.naming import first_repeat, joined_names, ranked
 from ..columns.table import Table
 from .demand import Calendar, Demand, order_periods, read_amounts
 from .items import repeated_item_error
-from .layout import LAYOUT
+from .layout import LAYOUT, SHARED
 from .periods import ASK_FOR_FILE_ORDER, PeriodError, commonest
 
 
 def read_wide(table: Table, calendar: Calendar) -> Demand:
     for role in ("period", "demand"):  # Alone, as with a year beside the months, it is a remark.
+        if role == "period" and role in table and len(set(table.sample(role))) == 1:
+            table.explained.add(table.position(role))
         table.columns.pop(role, None)
     if "item" not in table:
         table.columns = {"item": [_first_filled(table)], **table.columns}
@@ -51,16 +53,16 @@ def _first_filled(table: Table) -> int:
         cause = f"the file needs {LAYOUT.expected}; --column ROLE=HEADING says which is which"
         raise table.error(-1, column, cause)
     if heading := table.headings[column]:
-        table.note(
-            f"column {column + 1} ({show(heading)}) is read as the items; pass --column"
-            " item=HEADING to say"
-        )
+        flag = table.choosing("item", column)
+        cause = f"column {column + 1} ({show(heading)}) is read as the items"
+        table.doubt(f"{cause}; pass {flag} to confirm that, or name another", flag)
     return column
 
 
 def _period_columns(table: Table, as_listed: bool) -> list[int]:
     """The columns whose headings are times of one kind, else all that hold numbers."""
     unread = [c for c in table.unread() if not totals.BARE.fullmatch(table.headings[c])]
+    table.explained |= set(table.unread()) - set(unread)
     found = {column: readings(table.headings[column]) for column in unread}
     kind, _ = commonest(list(found.values()))
     timed = [column for column in unread if kind in found[column]]
@@ -103,7 +105,7 @@ def _refuse_cost_rows(table: Table, items: Names) -> None:
     """A sheet for one item often lists its costs as rows, which would pass for items."""
     for row, name in enumerate(items[:20]):
         role = LAYOUT.spellings.get(headings.key(name), ("item",))[0]
-        if role not in ("item", "period", "demand") and len(name) > len("unit"):
+        if role not in ("item", "period", "demand", *SHARED) and len(name) > len("unit"):
             raise table.error(
                 row,
                 "item",

@@ -1,0 +1,285 @@
+"""What the items of a forecast share, from a table of resources and one of uses."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._base.text import counted, show
+from ..._base.types import Array, Floats, Int64s
+from ..._lots.resources.resource import NO_TERM, USES, Resource
+from ..cells.errors import listed
+from ..columns import headings
+from ..columns.breaks import SELLERS
+from ..columns.header import Side, read_side
+from ..columns.headings import MEASURES, Layout, Role, naming
+from ..columns.leftovers import set_aside
+from ..columns.naming import (
+    by_appearance,
+    did_you_mean,
+    first_repeat,
+    joined_names,
+    look_up,
+    ranked,
+)
+from ..columns.table import Table, or_else
+from .demand import Demand
+from .items import known_positions
+from .layout import LAYOUT, SHARED
+from .pricing import Pricing
+from .side_periods import periods_of_rows
+
+USE_ROLES = {
+    "per_unit": Role(likely="unit_time time_per_unit hours_per_unit run_time", dashed=True),
+    "per_order": Role(likely="setup_time changeover_time setup_hours", dashed=True),
+    "per_stock": Role(dashed=True),
+    "per_spend": Role(dashed=True),
+}
+NAME = naming("supplier vendor machine", "name lieferant work_center work_centre line")
+RESOURCES = Layout(
+    roles={
+        "resource": NAME,
+        "period": LAYOUT.roles["period"],
+        "items": Role(numeric=False),
+        **USE_ROLES,
+        "capacity": Role(likely="hours available_hours budget", dashed=True),
+        "overtime": Role(likely="overtime_cost overtime_price", dashed=True),
+        "minimum": Role(
+            likely="minimum_order_value min_order_value minimum_order min_order mov",
+            fillers=f"{MEASURES}|value",
+            dashed=True,
+        ),
+        "fee": Role(likely="freight freight_cost delivery_fee order_fee shipping", dashed=True),
+        "load": Role(likely="truck_load load_size truck_capacity", dashed=True),
+        "free_from": Role(likely="free_freight_from free_shipping_from", dashed=True),
+    },
+    required=("resource",),
+    order=("resource", "capacity"),
+    expected=f"a column resource, and any of {', '.join(NO_TERM)}",
+    judge=lambda cells, roles, below: headings.Fit(2 * ("resource" in roles and len(roles) > 1)),
+    measured=False,
+)
+USE_TABLE = Layout(
+    roles={"item": LAYOUT.roles["item"], "resource": naming(NAME.synonyms), **USE_ROLES},
+    required=("item", "resource"),
+    order=("item", "resource", *USES),
+    expected=f"the columns item and resource, and any of {', '.join(USES)}",
+    measured=False,
+)
+
+
+@dataclass(frozen=True)
+class Group:
+    """The items that a column of the forecast or of its master puts under one name."""
+
+    items: Int64s
+    is_supplier: bool
+
+
+def read_sharing(
+    sources: Sequence[Demand], side: Side | None, uses: Side | None, pricing: Pricing
+) -> tuple[tuple[Resource, ...], dict[str, Int64s]]:
+    """The resources, and the items of each supplier."""
+    groups = _groups(sources)
+    suppliers = {name: group.items for name, group in groups.items() if group.is_supplier}
+    demand = sources[0]
+    if side is None:
+        if groups:
+            demand.table.assume("items are planned apart: --resources says what they share")
+        return (), suppliers
+    table = read_side(side, "resources", RESOURCES, demand.table.reading)
+    set_aside(table)
+    cells = joined_names(table, "resource")
+    owners, firsts = by_appearance(*ranked(cells))
+    names = list(cells.take(firsts))
+    terms = _by_period(table, demand, owners, names)
+    if lacking := sorted(groups.keys() - set(names)):
+        hint = did_you_mean(lacking[0], names) or "; add one, with empty cells if it has no terms"
+        table.doubt(f"there is no row for {listed(lacking, 4)}, which items use{hint}")
+    for column in demand.table.unread():
+        role = (LAYOUT.meaning(demand.table.headings[column]) or [""])[0]
+        if role in SHARED and role not in demand.table:
+            way = f"list them for --uses, and pass {demand.table.ignoring(column)}"
+            demand.table.refuse(-1, column, f"an item may have just one of these; {way}")
+    by_file = _read_uses(uses, demand, names, table.grid.name) if uses else {}
+    resources, unused = [], []
+    for at, name in enumerate(names):
+        own = {role: values[at] for role, values in terms.items()}
+        group, (used, given) = groups.get(name), by_file.get(at, (np.zeros(0, np.int64), {}))
+        named = _named_items(table, np.flatnonzero(owners == at), demand)
+        items = np.unique(np.concatenate([used, named, group.items if group else used]))
+        has_use = any(not np.isnan(own[role]).all() for role in USE_ROLES)
+        if not len(items):
+            if not has_use and (groups or by_file or "items" in table):
+                unused.append(name)
+                continue
+            items = np.arange(len(demand.items))
+        sells = bool(group and group.is_supplier) or _names_suppliers(table, "resource")
+        use = _use(own, given, used, group, sells, demand.amounts.shape)
+        limits = {term: or_else(own[term], none) for term, none in NO_TERM.items()}
+        bearing = [t for t in NO_TERM if t != "fee" and (limits[t] != NO_TERM[t]).any()]
+        spent = use.pop("per_spend")
+        if bearing:
+            _check_spend(table, firsts[at], demand, items[spent[items].any(axis=1)], pricing)
+            if not has_use and not given:
+                table.assume(f"the use of {show(name)} is the {'spend' if sells else 'units'}")
+        use["per_unit"] = use["per_unit"] + spent * or_else(pricing.first, 0)
+        resources.append(Resource(name, items=items.tolist(), **use, **limits))
+        is_machine = headings.holds(table.heading("resource"), "machines?|lines?|cent(er|re)")
+        if sells or (not is_machine and (limits["fee"] + limits["minimum"]).any()):
+            suppliers[name] = items
+    if unused:
+        table.note(
+            f"{counted(len(unused), 'resource')} that no item uses, such as {show(unused[0])}; one"
+            " that all items use needs a per_unit, per_order, per_stock or per_spend"
+        )
+    table.report_roles()
+    return tuple(resources), suppliers
+
+
+def _names_suppliers(table: Table, role: str) -> bool:
+    return role == "supplier" or headings.holds(table.heading(role), SELLERS)
+
+
+def _groups(sources: Sequence[Demand]) -> dict[str, Group]:
+    """Of two ``sources`` that name an item's supplier, the first wins."""
+    groups: dict[str, Group] = {}
+    for role in SHARED:
+        free = np.ones(len(sources[0].items), bool)
+        for source in (source for source in sources if role in source.table):
+            table, cells = source.table, source.table.names(role, optional=True)
+            filled = np.append(table.grid.filled(cells), False)[source.rows]
+            rows = np.where(filled, source.rows, -1).max(axis=1)
+            items = np.flatnonzero(free & (rows >= 0))
+            free[items] = False
+            ranks, firsts = table.grid.rank(cells[rows[items]])
+            members = np.split(items[np.argsort(ranks, kind="stable")], np.bincount(ranks).cumsum())
+            sells = _names_suppliers(table, role)
+            for row, own in sorted(
+                zip(rows[items[firsts]], members, strict=False), key=lambda p: p[0]
+            ):
+                if (name := table.text(row, role)) in groups:
+                    own = np.union1d(own, groups[name].items)
+                groups[name] = Group(own, sells)
+    return groups
+
+
+def _numbers(table: Table) -> dict[str, Floats]:
+    numbers = table.numbers_by_role()
+    for role in (role for role in numbers if role in table):
+        values = numbers[role]
+        table.check(~(values < 0), role, "it must be 0 or more")
+        table.check((values != 0) | (role != "load"), role, "it must be above 0, or empty")
+        table.check((values != np.inf) | (NO_TERM.get(role) == np.inf), role, "it must be finite")
+    return numbers
+
+
+def _by_period(table: Table, demand: Demand, owners: Array, names: list[str]) -> dict[str, Floats]:
+    """Each role by resource and period, or NaN. A row with no period fills the gaps of the rest."""
+    count = len(demand.periods.labels)
+    slots = np.full(len(table), count)
+    if "period" in table and len(dated := np.flatnonzero(table.grid.filled(table.cells("period")))):
+        slots[dated] = periods_of_rows(table, demand.periods, dated)
+    rows = np.flatnonzero(slots >= 0)
+    if len(rows) < len(table):
+        outside = f"{counted(len(table) - len(rows), 'row')} outside the forecast's periods"
+        table.note(f"{outside} left out, from {table.line(int(slots.argmin()))}")
+    if len(rows) and (repeat := first_repeat((owners * (count + 1) + slots)[rows])):
+        row, earlier = rows[list(repeat)]
+        cause = f"{show(names[owners[row]])} is repeated: it is also on {table.line(earlier)}"
+        raise table.error(row, "resource", cause + " for the same period" * ("period" in table))
+    terms = {}
+    for role, values in _numbers(table).items():
+        grid = np.full((len(names), count + 1), np.nan)
+        grid[owners[rows], slots[rows]] = values[rows]
+        terms[role] = np.where(np.isnan(grid[:, :-1]), grid[:, -1:], grid[:, :-1])
+        gaps = np.isnan(terms[role]) & np.isin(range(len(names)), owners[values >= 0])[:, None]
+        if gaps.any() and role not in table.chosen:
+            (at, period), flag = np.argwhere(gaps)[0], table.choosing(role, role)
+            table.doubt(
+                f"{show(names[at])} has no {role} in period {show(demand.periods.labels[period])},"
+                f" unlike others; give it on a row with no period, or if it has none pass {flag}",
+                flag,
+            )
+    lacking: Any = np.isfinite(terms["overtime"]).any(axis=1) & ~np.isfinite(terms["capacity"]).any(
+        axis=1
+    )
+    if "overtime" in table:
+        rule = "overtime is the price of use beyond a capacity, and there is none"
+        table.check(
+            ~(lacking[owners] & table.grid.filled(table.cells("overtime"))), "overtime", rule
+        )
+    return terms
+
+
+def _read_uses(
+    side: Side, demand: Demand, names: list[str], where: str
+) -> dict[int, tuple[Int64s, dict[str, Floats]]]:
+    """By resource, its items and the uses that any of them has."""
+    table = read_side(side, "uses", USE_TABLE, demand.table.reading)
+    set_aside(table)
+    forecast = demand.table.grid.name
+    items = look_up(table, "item", demand.items, "item", forecast, joined_names(table, "item"))
+    owners, kept = known_positions(table, "resource", names, where), items >= 0
+    table.keep(kept)
+    items, owners, numbers = items[kept], owners[kept], _numbers(table)
+    if repeat := first_repeat(np.unique(items * len(names) + owners, return_inverse=True)[1]):
+        raise table.error(repeat[0], "item", f"its use is also on {table.line(repeat[1])}")
+    table.report_roles()
+    found = {}
+    for at in np.unique(owners).tolist():
+        given = {role: values[owners == at] for role, values in numbers.items()}
+        found[at] = items[owners == at], {r: v for r, v in given.items() if not np.isnan(v).all()}
+    return found
+
+
+def _named_items(table: Table, rows: Array, demand: Demand) -> Int64s:
+    """Those that the cells under ``items`` list."""
+    found: list[int] = []
+    for row in rows.tolist() if "items" in table else ():
+        known = {name: at for at, name in enumerate(demand.items)}
+        text = table.text(row, "items")
+        names = [text] if text in known else [name.strip() for name in re.split("[;,|]", text)]
+        for name in filter(None, names):
+            if name not in known:
+                hint = did_you_mean(name, demand.items)
+                raise table.error(row, "items", f"unknown item {show(name)}{hint}")
+            found.append(known[name])
+    return np.array(found, np.int64)
+
+
+def _use(
+    own: dict[str, Floats],
+    given: dict[str, Floats],
+    used: Int64s,
+    group: Group | None,
+    sells: bool,
+    shape: tuple[int, ...],
+) -> dict[str, Floats]:
+    """By item, and by period if that matters: ``given`` for the ``used``, else the resource's own.
+
+    Where nothing says, it is the spend or the units. A column stands for that beside a setup time.
+    """
+    width = shape[1] if any(len(set(or_else(own[r], -1))) > 1 for r in USE_ROLES) else 1
+    use = {role: np.tile(own[role][:width], (shape[0], 1)) for role in USE_ROLES}
+    for role, values in given.items():
+        use[role][used] = np.where(np.isnan(values[:, None]), use[role][used], values[:, None])
+    unsaid: dict[str, Any] = {role: np.isnan(values).all(axis=1) for role, values in use.items()}
+    if group:
+        unsaid["per_order"][group.items] = True
+    use["per_spend" if sells else "per_unit"][np.all(list(unsaid.values()), axis=0)] = 1
+    return {role: or_else(values, 0) for role, values in use.items()}
+
+
+def _check_spend(table: Table, row: int, demand: Demand, items: Int64s, pricing: Pricing) -> None:
+    """Spend is counted at one price a unit, so each of these ``items`` needs one."""
+    what = f"{show(table.text(row, 'resource'))} counts what is spent, but"
+    way = "give its per_unit with --uses"
+    if len(free := items[np.isnan(pricing.first[items]).all(axis=1)]):
+        name = show(demand.items[int(free[0])])
+        table.refuse(row, "resource", f"{what} {name} has no price; give it one, or {way}")
+    elif len(cheaper := items[pricing.stepped[items]]):
+        name = show(demand.items[int(cheaper[0])])
+        table.doubt(f"{what} {name} at its first price, whatever its breaks; to say, {way}")
