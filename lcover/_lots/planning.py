@@ -62,7 +62,7 @@ def _among(resource: Shared, items: Array) -> Shared:
 
 
 def _report_shortcomings(given: Given, lots: Lots, skip_infeasible: bool) -> None:
-    from .._methods.limited.rounds import no_plan_message, out_of_memory_message
+    from .._methods.limited.stops import no_plan_message, out_of_memory_message
     from .infeasible import explain
 
     axes, unproved = given.axes, lots.bound < lots.cost

@@ -1,7 +1,7 @@
-"""The exact method under limits: value functions in linear pieces, on whole numbers.
+"""The exact method under limits: cost functions in linear pieces, on whole numbers.
 
-`lattice` turns quantities into whole numbers, and `offers` turns costs and limits into rows.
-`pieces` combines value functions. `forest` and `horizon` prune them, for a family and for a
-chain of periods; `plain` is the same recursion with no pruning. `rounds` repeats a solve until
-curves and packs are met exactly. docs/limits.md has the arguments.
+`family` repeats a solve until curves and packs are met exactly. `whole` states the problem in
+whole numbers, with `lattice` for the units and `offers` for the rows. `tree_dp` solves it, with
+`merging` for one set and `dual_prices` for the prices that prune; `reference` is the same
+recursion in plain Python, with no pruning. docs/limits.md has the arguments.
 """

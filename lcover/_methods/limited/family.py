@@ -1,13 +1,11 @@
 """What `solve` and `solve_many` run under limits: attempts until a plan meets its bound."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.errors import LcoverError, warn
-from ..._base.gaps import relative_gap
-from ..._base.types import Array, Floats, Int64s
+from ..._base.types import Array, Floats
 from ..._base.watch import Watch
 from ..._costs.limits import BoundLimits, Limits, bind_limits
 from ..._costs.rows import PriceRows
@@ -15,30 +13,11 @@ from ..._family.nesting import Nesting
 from ..problem import TOLERANCE, Plan, Problem
 from .offers import TooLarge
 from .shortfall import infeasible
-from .whole import Effort, WholeProblem
+from .stops import no_plan_message, out_of_memory_message
+from .whole import Effort, Findings, WholeProblem
 
 MOST_ROWS = 2**22  # that refining may add to a scenario
 USUAL = Effort()
-
-
-class Findings(NamedTuple):
-    """The best so far, by scenario."""
-
-    plan: Floats  # and by element
-    cost: Floats  # inf if no plan was found
-    bound: Floats  # inf if there is none
-    stopped: Array  # by time or memory
-    stuck: Int64s  # the place of a set that cannot be served, or -1
-    out_of_memory: Array
-
-    def within(self, gap: float) -> Array:
-        """Whether each is that near its bound, or proved to have no plan."""
-        near: Array = self.bound >= self.cost * (1 - min(max(gap, TOLERANCE), 1 - TOLERANCE))
-        return near
-
-    def offer(self, plan: Floats, cost: Floats) -> None:
-        gains = cost < self.cost
-        self.plan[gains], self.cost[gains] = plan[gains], cost[gains]
 
 
 def solve_family(problem: Problem, plain: bool, watch: Watch, effort: Effort = USUAL) -> Plan:
@@ -51,15 +30,10 @@ def solve_family(problem: Problem, plain: bool, watch: Watch, effort: Effort = U
     if cost == math.inf:
         if stuck >= 0:
             raise infeasible(nesting, WholeProblem(*given, plain, effort), int(stuck))
-        limit = "the memory allowed" if out_of_memory else "the time limit"
-        raise LcoverError(f"no plan was found within {limit}, nor a proof that there is none")
+        raise LcoverError(no_plan_message(out_of_memory))
     plan = Plan(x, None, problem.cost.total(x), float(bound), None, True)
     if out_of_memory and not plan.proved:
-        gap = 1.06 * relative_gap(plan.cost, plan.lower_bound)  # two figures never round it down
-        warn(
-            "a proof needs more memory than is free, or than the 1 GiB allowed: the plan is "
-            f"feasible, and at most {gap:.2g} of its cost above the optimum. Set gap to accept that"
-        )
+        warn(out_of_memory_message(plan.cost, plan.lower_bound))
     return plan
 
 
@@ -80,13 +54,11 @@ def solve_scenarios(
     """
     given = nesting, demands, prices, limits or bind_limits(Limits(), nesting)
     size, n = len(demands), len(nesting.home)
-    stopped, out_of_memory = np.zeros((2, size), bool)
-    plan, cost, bound = np.zeros((size, n)), np.full(size, math.inf), np.zeros(size)
-    best = Findings(plan, cost, bound, stopped, np.full(size, -1), out_of_memory)
+    best = Findings.blank((size, n), float)
     try:
         _improve(best, WholeProblem(*given, plain, effort), np.ones(size, bool), gap, watch)
-        if (again := ~best.within(gap) & (stopped == plain)).any():
-            again &= plain | (cost == math.inf) | (n <= effort.small_family)
+        if (again := ~best.within(gap) & (best.stopped == plain)).any():
+            again &= plain | (best.cost == math.inf) | (n <= effort.small_family)
         if again.any():
             _improve(best, WholeProblem(*given, not plain, effort), again, gap, watch)
     except TooLarge as overflow:
@@ -115,14 +87,14 @@ def _improve(best: Findings, whole: WholeProblem, wanted: Array, gap: float, wat
                 (earlier == 0) & (left < offers.dearest_pack())
             )
             if (tied := tied & wanted).any():
-                near = whole.attempt_near(attempt.grains, tied, best.bound, aim, watch)
+                near = whole.attempt(tied, best.bound, aim, watch, near=attempt.plan)
                 best.offer(*whole.realise(near))
                 wanted &= ~best.within(gap)
         if not wanted.any() or watch.expired(watch.done):
             best.stopped[wanted] = True
             return
         reach = np.where(gained < left / 8, np.minimum(32 * reach.clip(1), offers.width), reach)
-        wanted &= offers.refine(attempt.grains.ravel(), wanted, whole.slots(), reach)
+        wanted &= offers.refine(attempt.plan.ravel(), wanted, whole.slots(), reach)
         crowded = wanted & (offers.row_counts() > most_rows)
         best.stopped[crowded] = best.out_of_memory[crowded] = True
         if not (wanted := wanted & ~crowded).any():

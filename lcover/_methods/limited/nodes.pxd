@@ -12,6 +12,7 @@ cdef struct Node:
     Request request
     Part part             # its function, as its host sees it
     Pieces under          # for the second bound: a function that is nowhere above its true one
+    double gaps_above     # for the second bound: the window that it needs
     double cost, bound    # of the best plan for its subtree; kept up for a root only
     double dropped        # no state that its function lacks has a lower reduced cost
     double gap            # infinite if it found no state
@@ -19,6 +20,7 @@ cdef struct Node:
     double child_dropped  # the least `dropped` of its children
     int64_t most          # that its elements can supply, with no thought for holes
     int64_t total         # in the plan that was last made
+    int64_t traced        # the total for which its subtree's amounts were last traced, or -1
     int64_t dual_total    # with every element at its least
     int32_t host          # the nearest enforced set above
     int32_t first_child, sibling  # among the sets of one host; -1 for none
@@ -33,7 +35,7 @@ cdef int32_t first_impossible(Tree tree, Node* nodes, const Pieces* offers) noex
 cdef void first_plan_and_bound(
     Tree tree, Node* nodes, const Pieces* offers, int64_t* amounts
 ) noexcept nogil
-cdef bint relax_roomy_sets(Tree tree, Node* nodes, int64_t large) noexcept nogil
+cdef bint relax_roomy_sets(Tree tree, Node* nodes, int64_t tall) noexcept nogil
 cdef void find_hosts(Tree tree, Node* nodes, int32_t root) noexcept nogil
 cdef bint enforce_broken_sets(
     Tree tree, Node* nodes, int32_t root, const int64_t* amounts

@@ -1,8 +1,9 @@
 """The passes over the sets that need no cost functions of sets.
 
-A large set whose price is its parent's has limits that the convex model does not press against.
-It is *relaxed*: its limits are ignored, and its parts join those of the nearest enforced set
-above, its *host*. That keeps every bound true. It is enforced once a plan breaks its limits.
+In a tall tree, a large cost function would be carried up through thousands of sets whose limits
+the convex model does not press against. Such a roomy set is *relaxed*: its limits are ignored,
+and its parts join those of the nearest enforced set above, its *host*. That keeps every bound
+true. It is enforced once a plan breaks its limits.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -73,17 +74,18 @@ cdef void first_plan_and_bound(
         parent.dual_total = min(parent.dual_total + node.dual_total, HUGE)
 
 
-cdef bint relax_roomy_sets(Tree tree, Node* nodes, int64_t large) noexcept nogil:
-    """Relax sets of more than `large` elements that the first plan leaves room in. True if any."""
-    cdef int32_t p
+cdef bint relax_roomy_sets(Tree tree, Node* nodes, int64_t tall) noexcept nogil:
+    """Relax the roomy sets that are over `tall` times what their parents add. True if any."""
+    cdef int32_t p, up
+    cdef int64_t size
     cdef Node* node
     cdef bint found = False
     for p in range(tree.n_sets):
-        node = &nodes[p]
+        node, up, size = &nodes[p], tree.up[p], tree.own[p + 1] - tree.first[p]
         node.relaxed = (
-            tree.own[p + 1] - tree.first[p] > large
-            and tree.up[p] < tree.n_sets
-            and node.request.price == nodes[tree.up[p]].request.price
+            up < tree.n_sets
+            and size > tall * max(tree.own[up + 1] - tree.first[up] - size, 1)
+            and node.request.price == nodes[up].request.price
             and node.request.lower < node.total < node.request.upper
         )
         found |= node.relaxed

@@ -5,6 +5,7 @@ packs as if any amount could be had. Both cost no more than the truth, and `refi
 around a plan.
 """
 
+import math
 import sys
 from copy import copy
 from typing import Any, NamedTuple
@@ -12,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Floats, Int64s
+from ..._costs.curve import Curve
 from ..._costs.rows import PriceRows, row_costs
-from .lattice import DOWN, UP, Lattice, divide_up
+from .lattice import DOWN, UP, Lattice, divide_up, each
 
-PIECE = np.dtype([("low", np.int64), ("high", np.int64), ("value", float), ("slope", float)])
+ALL = slice(None)
 FIRST_CHORDS = 5  # a curve starts with chords that end at 1, 1/2, 1/4... of its range
 DEAREST = 1e250  # times a count of units, this still fits in a float
 
@@ -35,18 +37,15 @@ class Rules(NamedTuple):
     pack: Floats  # 0 for none
 
     @classmethod
-    def of(cls, prices: PriceRows, capacity: Floats, minimum: Floats, pack: Floats) -> "Rules":
-        """The limits have one value per element, in any shape; ``prices`` has one more axis."""
-        low, high = (
-            np.maximum(prices.low, minimum[..., None]),
-            np.minimum(prices.high, capacity[..., None]),
-        )
-        columns = np.broadcast_arrays(low, high, prices.fixed, prices.unit, pack[..., None])
-        low, high, fixed = columns[:3]
-        # A minimum of 0.1 + 0.2 fits a capacity of 0.3.
-        usable = (low <= high + _last_bits(high)) & (low < np.inf) & (high > 0) & (fixed < np.inf)
+    def of(cls, prices: PriceRows, low: Floats, high: Floats, pack: Floats) -> "Rules":
+        """The rows' ends, cut to the limits, and the packs are by element and row."""
+        columns = np.broadcast_arrays(low, high, prices.fixed, prices.unit, pack)
+        usable = columns[0] <= high
+        if not usable.all():  # a minimum of 0.1 + 0.2 fits a capacity of 0.3
+            usable = columns[0] <= high + _last_bits(high)
+        usable &= (low < np.inf) & (high > 0) & (prices.fixed < np.inf)
         at = np.flatnonzero(usable)
-        flat = [c.ravel() if len(at) == usable.size else c[usable] for c in columns]
+        flat = [c.reshape(-1) if len(at) == usable.size else c[usable] for c in columns]
         flat[0] = np.minimum(flat[0], flat[1])
         return cls(at // usable.shape[-1] if usable.shape[-1] > 1 else at, *flat)
 
@@ -71,48 +70,57 @@ class _Spans(NamedTuple):
         return _Spans(*columns)
 
 
-class Offers:
-    """Elements lie in groups of ``width``, and each group counts in its own ``grain`` of units.
+class Supply(NamedTuple):
+    """Per element: its amount in ``grains`` and as ``x``, and the range of its rule."""
 
-    A grain is more than one unit where all of a group's packs share it. Every corner of the
-    problem then lies on a whole number of grains, so equal packs need no more care.
+    grains: Array
+    x: Floats
+    low: Floats
+    high: Floats
+    rules_used: Int64s
+
+
+class Offers:
+    """Each scenario has ``width`` elements, and counts in its own ``grain`` of units.
+
+    A grain is the greatest common divisor of the packs, if every element has one. Every corner of
+    the problem then lies on a whole number of grains, so equal packs need no more care.
     """
 
     def __init__(
-        self, rules: Rules, prices: PriceRows, lattice: Lattice, width: int, listed: int = 16
+        self, rules: Rules, bend: Curve | None, lattice: Lattice, width: int, listed: int
     ) -> None:
         """Within ``listed`` packs of a plan, a run is given as single amounts."""
-        self.rules, self.bend, self.lattice, self.width = rules, prices.bend, lattice, width
-        self.size = width * len(lattice.places)
-        self.group = group = rules.owner // max(width, 1)
-        self.low = np.maximum(lattice.units(rules.low, DOWN, group), 1)
-        self.high = lattice.units(rules.high, UP, group)
+        self.rules, self.bend, self.lattice, self.width = rules, bend, lattice, width
+        self.size, self.listed = width * len(lattice.places), listed
+        self.scenario = rules.owner // max(width, 1)
+        self.low = np.maximum(lattice.units(rules.low, DOWN, self._whose(ALL)), 1)
+        self.high = lattice.units(rules.high, UP, self._whose(ALL))
         self.grain = np.ones(len(lattice.places), self.low.dtype)
         self.step: Array | None = None  # per rule, if some pack is more than a grain
-        self.shrink: Floats | None = None  # per rule, its pack over its step, if any was rounded
-        self.listed = listed
+        self.shrink: Floats | None = None  # per rule, its pack over its step, if any was rounded up
         if rules.pack.any():
             self._count_packs()
 
+    def _whose(self, rule: Any) -> Any:
+        """The index of these rules' scenarios. A lone one is left to broadcast."""
+        return self.scenario[rule] if self.size > self.width else ALL
+
     def _count_packs(self) -> None:
-        rules, group, packed = self.rules, self.group, self.rules.pack > 0
-        step = np.maximum(self.lattice.units(rules.pack, UP, group), 1)
+        rules, lattice, whose = self.rules, self.lattice, self.scenario
+        step = np.maximum(lattice.units(rules.pack, UP, whose), 1)
         low, high = divide_up(self.low, step), self.high // step
-        if (rough := packed & (step != self.lattice.units(rules.pack, DOWN, group))).any():
+        if (rough := (rules.pack > 0) & (step != lattice.units(rules.pack, DOWN, whose))).any():
             # The error in a pack would add up, so these are counted in the caller's units.
-            self.shrink = np.where(rough, rules.pack / self.lattice.quantities(step, group), 1)
+            self.shrink = np.where(rough, rules.pack / lattice.quantities(step, whose), 1)
             least, most, pack = rules.low[rough], rules.high[rough], rules.pack[rough]
-            widest = self.lattice.widest // step[rough]
-            counts = (
-                np.ceil((least - _last_bits(least)) / pack),
-                np.floor((most + _last_bits(most)) / pack),
-            )
-            for column, count in zip((low, high), counts, strict=True):
-                count = np.fmin(count, widest.astype(float))
-                column[rough] = np.maximum([*map(int, count)], 1 if column is low else 0)
-        firsts = np.flatnonzero(np.diff(group, prepend=-1))
-        self.grain[group[firsts]] = np.gcd.reduceat(step, firsts)
-        step = step // self.grain[group]
+            widest = (lattice.widest // step[rough]).astype(float)
+            fewest = np.ceil((least - _last_bits(least)) / pack).clip(1)
+            low[rough] = each(int, np.fmin(fewest, widest + 1))
+            high[rough] = each(int, np.fmin(np.floor((most + _last_bits(most)) / pack), widest))
+        firsts = np.flatnonzero(np.diff(whose, prepend=-1))
+        self.grain[whose[firsts]] = np.gcd.reduceat(step, firsts)
+        step = step // self.grain[whose]
         self.low, self.high = low * step, high * step
         self.step = step if (step > 1).any() else None
 
@@ -120,19 +128,20 @@ class Offers:
         """Ceilings in units, raised by what rounding may have added to the packs under them."""
         if self.shrink is None:
             return ceilings
-        least = np.ones(len(self.grain))
-        np.minimum.at(least, self.group, self.shrink)
-        added = ceilings.astype(float) * (1 / least - 1 + 8 * sys.float_info.epsilon)[:, None]
-        added = np.ceil(np.where(least[:, None] < 1, added, 0).clip(0, float(self.lattice.widest)))
-        raised: Array = ceilings + np.frompyfunc(int, 1, 1)(added).astype(ceilings.dtype)
+        growth = np.zeros(len(self.grain))
+        np.maximum.at(growth, self.scenario, (1 / self.shrink - 1 + 2e-15) * (self.shrink < 1))
+        added = np.minimum(ceilings.astype(float) * growth[:, None], float(self.lattice.widest))
+        raised: Array = ceilings + each(math.ceil, added).astype(ceilings.dtype)
         return raised
 
     def trim(self, reach: Array, ceiling: Array) -> None:
         """Cut each element's rows to the most that it can need to supply, and may, in grains."""
-        rules, step = self.rules, 1 if self.step is None else self.step
-        useful = np.maximum(self.low, divide_up(reach[rules.owner], step) * step)
-        self.high = np.minimum(self.high, ceiling[rules.owner] // step * step)
-        self.high = np.where(rules.unit < 0, self.high, np.minimum(self.high, useful))
+        rules, step = self.rules, self.step
+        reach, ceiling = reach[rules.owner], ceiling[rules.owner]
+        if step is not None:
+            reach, ceiling = divide_up(reach, step) * step, ceiling // step * step
+        useful = np.where(rules.unit < 0, ceiling, np.maximum(self.low, reach))
+        self.high = np.minimum(np.minimum(self.high, ceiling), useful)
         rule = np.flatnonzero(self.low <= self.high)
         self.spans = _Spans(rule, self.low[rule], self.high[rule], *np.zeros((2, len(rule))))
         if self.bend is not None:
@@ -156,8 +165,8 @@ class Offers:
         return np.ones(len(rule), self.low.dtype) if self.step is None else self.step[rule]
 
     def _quantities(self, rule: Int64s, grains: Array) -> Floats:
-        group = self.group[rule]
-        amounts = self.lattice.quantities(grains * self.grain[group], group)
+        whose = self._whose(rule)
+        amounts = self.lattice.quantities(grains * self.grain[whose], whose)
         return amounts if self.shrink is None else amounts * self.shrink[rule]
 
     def _bend_at(self, rule: Int64s, grains: Array) -> Floats:
@@ -208,15 +217,12 @@ class Offers:
             )
         self.spans = spans
 
-    def pieces(self) -> tuple[Int64s, Array, Array, Floats, Floats]:
-        """(starts, low, high, value at low, slope): each element's rows from ``starts`` on.
-
-        Raises `TooLarge` for a cost that cannot be worked with.
-        """
+    def pieces(self) -> tuple[Int64s, Array]:
+        """Where each element's rows start, and the rows. Raises `TooLarge` if a cost overflows."""
         spans, rules = self.spans, self.rules
         uncut = self.bend is None and self.step is None and len(spans.rule) == len(rules.owner)
-        rule: Any = slice(None) if uncut else spans.rule
-        size = self.lattice.quantities(self.grain[:, None])[:, 0][self.group[rule]]
+        rule: Any = ALL if uncut else spans.rule
+        size = self.lattice.quantities(self.grain, ALL)[self._whose(rule)]
         length = (spans.high - spans.low).astype(float)
         with np.errstate(over="ignore", invalid="ignore"):
             value = rules.fixed[rule] + rules.unit[rule] * self._quantities(rule, spans.low)
@@ -226,31 +232,34 @@ class Offers:
                 slope += (spans.high_bend - spans.low_bend) / np.maximum(length, 1)
             if not (sound := value + np.abs(slope) * length < DEAREST).all():
                 raise TooLarge(int(rules.owner[rule][sound.argmin()]))
-        counts = np.bincount(rules.owner[rule], minlength=self.size)
-        return np.append(0, np.cumsum(counts)), spans.low, spans.high, value, slope
+        whole = self.low.dtype
+        rows = np.empty(
+            len(value), [("low", whole), ("high", whole), ("value", float), ("slope", float)]
+        )
+        rows["low"], rows["high"], rows["value"], rows["slope"] = (
+            spans.low,
+            spans.high,
+            value,
+            slope,
+        )
+        return np.bincount(rules.owner[rule] + 1, minlength=self.size + 1).cumsum(), rows
 
     def dearest_pack(self) -> Floats:
-        """Per group, the most that the goods in one pack cost."""
+        """Per scenario, the most that the goods in one pack cost."""
         dearest = np.zeros(len(self.grain))
-        np.maximum.at(dearest, self.group, self.rules.pack * self.rules.unit)
+        np.maximum.at(dearest, self.scenario, self.rules.pack * self.rules.unit)
         return dearest
 
     def row_counts(self) -> Int64s:
-        return np.bincount(self.group[self.spans.rule], minlength=len(self.grain))
+        return np.bincount(self.scenario[self.spans.rule], minlength=len(self.grain))
 
-    def packed(self) -> tuple[Int64s, Array]:
-        """`pieces` for the kernels."""
-        starts, *columns = self.pieces()
-        rows = np.empty(len(columns[0]), PIECE)
-        rows["low"], rows["high"], rows["value"], rows["slope"] = columns
-        return starts, rows
-
-    def realise(self, grains: Array) -> "Supply":
+    def realise(self, grains: Array) -> Supply:
         """Amounts that can truly be had: whole packs, at the cheapest rule that offers them."""
         rules, wanted = self.rules, grains[self.rules.owner]
         rule = np.flatnonzero((self.low <= wanted) & (wanted <= self.high))
-        step = self._steps(rule)
-        amount = divide_up(wanted[rule], step) * step
+        amount = wanted[rule]
+        if self.step is not None:
+            amount = divide_up(amount, self.step[rule]) * self.step[rule]
         x = self._quantities(rule, amount).clip(rules.low[rule], rules.high[rule])
         owner = rules.owner[rule]
         if (shared := owner[1:] == owner[:-1]).any():
@@ -265,7 +274,7 @@ class Offers:
         supply.high[owner] = np.where(free, rules.high[rule], x)
         return supply
 
-    def prices(self, supply: "Supply") -> Floats:
+    def prices(self, supply: Supply) -> Floats:
         """What each element charges for its supply."""
         rules, rule = self.rules, supply.rules_used
         owner, costs = rules.owner[rule], np.zeros(self.size)
@@ -274,27 +283,27 @@ class Offers:
             costs[owner] += self.bend.values(owner.astype(np.int32), supply.x[owner])
         return costs
 
-    def refine(self, grains: Array, wanted: Array, order: Any = None, reach: Any = None) -> Array:
-        """Make the rows exact at these amounts, in the ``wanted`` groups. Which of them were not?
+    def refine(self, grains: Array, wanted: Array, order: Int64s, reach: Int64s) -> Array:
+        """Make the rows exact at these amounts, in the ``wanted`` scenarios. Which were not?
 
-        An equal span of another element may only take the place of one that is cut, so a group's
-        ``reach`` of neighbours are cut alike. ``order`` ranks its elements by nearness.
+        An equal span of another element may only take the place of one that is cut, so a
+        scenario's ``reach`` of neighbours are cut alike. ``order`` ranks the elements by nearness.
         """
         changed = np.zeros(len(wanted), bool)
         if self.bend is None and self.step is None:
             return changed
         for side in (-1, 1) if self.step is not None else (0,):
-            spans, group = self.spans, self.group[self.spans.rule]
+            spans, whose = self.spans, self.scenario[self.spans.rule]
             owner, step = self.rules.owner[spans.rule], self._steps(spans.rule)
             amount = grains[owner]
-            wrong = (spans.low < amount) & (amount < spans.high) & wanted[group]
+            wrong = (spans.low < amount) & (amount < spans.high) & wanted[whose]
             if self.bend is None:
                 wrong &= amount % step > 0
-            changed[group[wrong]] = True
-            if reach is not None and reach.any():
+            changed[whose[wrong]] = True
+            if reach.any():
                 ends = spans.high.astype(float), spans.low.astype(float)
                 model = _nearest_alike(
-                    wrong, order[owner % self.width], (*ends, group), reach[group]
+                    wrong, order[owner % self.width], (*ends, whose), reach[whose]
                 )
                 amount, wrong = amount[model], wrong[model]
             at = np.where(step > 1, (amount // step + side * self.listed) * step, amount)
@@ -303,7 +312,7 @@ class Offers:
         self.listed *= 2
         return changed
 
-    def around(self, supply: "Supply") -> "Offers":
+    def around(self, supply: Supply) -> "Offers":
         """The same with each run of packs cut down to a few true amounts near a plan."""
         near, spans = copy(self), self.spans
         step, amount = self._steps(spans.rule), supply.grains[self.rules.owner[spans.rule]]
@@ -324,20 +333,7 @@ def _nearest_alike(marked: Array, rank: Array, keys: tuple[Array, ...], reach: A
     for side in (-1, 0) if len(models) else ():
         model = models[(np.searchsorted(models, here) + side).clip(0, len(models) - 1)]
         nearer = (kind[model] == kind) & (np.abs(model - here) < distance)
-        best, distance = (
-            np.where(nearer, model, best),
-            np.where(nearer, abs(model - here), distance),
-        )
+        best, distance[nearer] = np.where(nearer, model, best), np.abs(model - here)[nearer]
     nearest = np.empty_like(order)
     nearest[order] = order[best]
     return nearest
-
-
-class Supply(NamedTuple):
-    """Per element: its amount in ``grains`` and as ``x``, and the range of its rule."""
-
-    grains: Array
-    x: Floats
-    low: Floats
-    high: Floats
-    rules_used: Int64s

@@ -164,6 +164,6 @@ def solve(
     return amounts, cost
 
 
-def rows_by_element(starts: Sequence[int], *columns: Sequence[float]) -> list[list[Piece]]:
-    pieces = [Piece._make(row) for row in zip(*columns, strict=True)]
+def rows_by_element(starts: Sequence[int], rows: Iterable[Sequence[float]]) -> list[list[Piece]]:
+    pieces = [*map(Piece._make, rows)]
     return [pieces[start:end] for start, end in itertools.pairwise(starts)]

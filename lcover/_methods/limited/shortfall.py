@@ -22,7 +22,7 @@ def infeasible(nesting: Nesting, whole: WholeProblem, place: int) -> InfeasibleE
     elif most < 0:
         why = f"may hold at most {ceiling}, but the sets inside it take more"
     else:
-        amount = offers.lattice.quantities(np.array([[most]], object) * offers.grain)[0, 0]
+        amount = offers.lattice.quantities(most * offers.grain.astype(object), [0])[0]
         why = f"needs {need}, but within the limits it can have at most {show(amount)}"
     return InfeasibleError(f"{nesting.sets.describe(position)} {why}", nesting.sets.names[position])
 
@@ -37,18 +37,11 @@ def _most_available(whole: WholeProblem, place: int) -> tuple[int, int | None]:
     start = place
     while start and up[start - 1] <= place:
         start -= 1
-    starts, low, high = whole.offers.pieces()[:3]
+    offered = reference.rows_by_element(*(column.tolist() for column in whole.offers.pieces()))
     elements = element_at[own[start] : own[place + 1]].tolist()
-    spans = [slice(starts[element], starts[element + 1]) for element in elements]
+    rows = [[row._replace(value=0, slope=0) for row in offered[element]] for element in elements]
     if (upper[start : place + 1] == whole.widest).all():
-        return place, sum(int(high[span].max(initial=0)) for span in spans)
-    rows = [
-        [
-            reference.Piece(a, b, 0, 0)
-            for a, b in zip(low[span].tolist(), high[span].tolist(), strict=True)
-        ]
-        for span in spans
-    ]
+        return place, sum(max((row.high for row in listed), default=0) for listed in rows)
     inside = slice(start, place + 1)
     limits = list(zip(lower[inside].tolist(), upper[inside].tolist(), strict=True))
     parents = (np.minimum(up[inside], place + 1) - start).tolist()

@@ -79,52 +79,39 @@ def polish(
     Tree tree not None, const double[:, ::1] demand, const double[::1] ceiling, double[:, ::1] x,
     const double[:, ::1] low, const double[:, ::1] high, const uint8_t[::1] rounded,
 ):
-    """Give back the last bits that rounding took, keeping each amount from `low` to `high`."""
+    """Restore the last bits that rounding took, keeping each amount from `low` to `high`.
+
+    Returns, per scenario, the most by which a set then breaks its limits, relatively.
+    """
+    result = np.zeros(x.shape[0])
     cdef int32_t n = tree.n_sets, p, slot, above, v
-    cdef double[::1] total = np.empty(n + 1), room = np.empty(n + 1)
+    cdef double[::1] worst = result, total = np.empty(n + 1), room = np.empty(n + 1)
     cdef int32_t[::1] freest = np.empty(n + 1, np.int32)
-    cdef double change
+    cdef double change, wanted
     cdef Py_ssize_t s
+    cdef int passes_left
     with nogil:
         for s in range(x.shape[0]):
-            total[:], room[:], freest[:] = 0, 0, -1
-            for p in range(n if rounded[s] else 0):
-                for slot in range(tree.own[p], tree.own[p + 1]):
-                    v = tree.element_at[slot]
-                    total[p] += x[s, v]
-                    change = min(x[s, v] - low[s, v], high[s, v] - x[s, v])
-                    if change > room[p]:
-                        room[p], freest[p] = change, v
-                change = min(max(total[p], demand[s, p]), ceiling[p]) - total[p]
-                if change != 0 and freest[p] >= 0:
-                    v = freest[p]
-                    x[s, v] = min(max(x[s, v] + change, low[s, v]), high[s, v])
-                    total[p] += change
-                above = tree.up[p]
-                total[above] += total[p]
-                # An element in a set that is at one of its limits has no room to spare.
-                room[p] = min(room[p], total[p] - demand[s, p], ceiling[p] - total[p])
-                if room[p] > room[above]:
-                    room[above], freest[above] = room[p], freest[p]
-
-
-def fit(
-    Tree tree not None, const double[:, ::1] demand, const double[::1] ceiling,
-    const double[:, ::1] x, double tolerance,
-):
-    """Per scenario, whether every set's total is within its limits, to a relative tolerance."""
-    result = np.ones(x.shape[0], np.uint8)
-    cdef uint8_t[::1] fits = result
-    cdef double[::1] total = np.empty(tree.n_sets + 1)
-    cdef int32_t p, slot
-    cdef Py_ssize_t s
-    with nogil:
-        for s in range(x.shape[0]):
-            total[:] = 0
-            for p in range(tree.n_sets):
-                for slot in range(tree.own[p], tree.own[p + 1]):
-                    total[p] += x[s, tree.element_at[slot]]
-                total[tree.up[p]] += total[p]
-                fits[s] &= total[p] >= demand[s, p] * (1 - tolerance)
-                fits[s] &= total[p] <= ceiling[p] * (1 + tolerance)
-    return result.view(bool)
+            for passes_left in range(rounded[s], -1, -1):
+                total[:], room[:], freest[:] = 0, 0, -1
+                for p in range(n):
+                    for slot in range(tree.own[p], tree.own[p + 1]):
+                        v = tree.element_at[slot]
+                        total[p] += x[s, v]
+                        change = min(x[s, v] - low[s, v], high[s, v] - x[s, v])
+                        if change > room[p]:
+                            room[p], freest[p] = change, v
+                    wanted, v = min(max(total[p], demand[s, p]), ceiling[p]), freest[p]
+                    if passes_left and v >= 0:
+                        x[s, v] = min(max(x[s, v] + (wanted - total[p]), low[s, v]), high[s, v])
+                        total[p] = wanted
+                    change = max(demand[s, p] - total[p], total[p] - ceiling[p])
+                    if change > 0 and not passes_left:
+                        worst[s] = max(worst[s], change / wanted)
+                    above = tree.up[p]
+                    total[above] += total[p]
+                    # An element in a set that is at one of its limits has no room to spare.
+                    room[p] = min(room[p], -change)
+                    if room[p] > room[above]:
+                        room[above], freest[above] = room[p], freest[p]
+    return result

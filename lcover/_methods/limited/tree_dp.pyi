@@ -1,7 +1,7 @@
 from ..._base.types import Array, Floats, Int64s
 from ..._base.watch import Watch
 from ..._family.tree import Tree
-from .whole import Effort
+from .whole import Effort, Findings
 
 def solve_trees(
     tree: Tree,
@@ -14,5 +14,6 @@ def solve_trees(
     known: Floats,
     tolerance: float,
     effort: Effort,
+    found: Findings,
     watch: Watch,
-) -> tuple[Int64s, Floats, Floats, Array, Int64s, Array]: ...
+) -> None: ...

@@ -47,8 +47,6 @@ from .pieces cimport (
     release,
 )
 
-import numpy as np
-
 cdef enum:
     PRICED_ROUNDS = 4   # later rounds keep the prices, so that solved sets stay solved
     UNTIMED_ROUNDS = 3  # that may overrun a time limit, while there is no plan at all
@@ -66,23 +64,19 @@ class NoState(Exception):
 def solve_trees(
     Tree tree not None, const int64_t[:, ::1] lower, const int64_t[:, ::1] upper,
     int64_t no_ceiling, const int64_t[::1] row_starts, const Piece[::1] rows,
-    const uint8_t[::1] wanted, const double[::1] known, double tolerance, effort,
+    const uint8_t[::1] wanted, const double[::1] known, double tolerance, effort, found,
     Watch watch not None,
 ):
-    """Per scenario: (amounts, cost, bound, stopped, stuck, out of memory).
+    """Fill in the blank `Findings` for the scenarios that are wanted.
 
     Limits are by scenario and place, and rows by scenario and element. No optimum needs a total
-    of `no_ceiling`. `known` is a cost that need not be beaten. Where there is no plan the bound is
-    infinite, and `stuck` is the place of a set that cannot be served.
+    of `no_ceiling`. `known` is a cost that need not be beaten.
     """
     cdef Py_ssize_t count = lower.shape[0], s = 0
+    cdef int64_t[:, ::1] amounts = found.plan
+    cdef double[::1] cost = found.cost, bound = found.bound
+    cdef uint8_t[::1] stopped = found.stopped, full = found.out_of_memory
     cdef TreeSolver solver = TreeSolver(tree, tolerance, effort, watch)
-    found = np.zeros((count, tree.n_elements), np.int64)
-    costs, bounds, stuck = np.full(count, np.inf), np.zeros(count), np.full(count, -1)
-    stops, fulls = np.zeros((2, count), np.uint8)
-    cdef int64_t[:, ::1] amounts = found
-    cdef double[::1] cost = costs, bound = bounds
-    cdef uint8_t[::1] stopped = stops, full = fulls
     try:
         while s < count:
             try:
@@ -97,7 +91,7 @@ def solve_trees(
                             solver.report(amounts[s], &cost[s], &bound[s])
                         s += 1
             except NoState as failure:
-                stuck[s], bound[s] = failure.args[0], INFINITY
+                found.stuck[s], bound[s] = failure.args[0], INFINITY
             except (MemoryError, OverflowError) as error:  # totals beyond 64 bits are Python's
                 stopped[s] = full[s] = isinstance(error, MemoryError)
                 solver.report(amounts[s], &cost[s], &bound[s])
@@ -105,7 +99,6 @@ def solve_trees(
             s += 1
     finally:
         solver.close()
-    return found, costs, bounds, stops.view(bool), stuck, fulls.view(bool)
 
 
 @cython.final
@@ -122,9 +115,11 @@ cdef class TreeSolver:
     cdef int64_t* amounts    # by slot: the best plan so far
     cdef int64_t* trial
     cdef State* sought       # by place, while a plan is traced
+    cdef int32_t* visited    # the places of this round's open sets and their children, top-down
+    cdef int32_t n_visited
+    cdef double largest      # of the sets' costs, for the rounding in a bound
     cdef double tolerance    # a root is settled once its bound is this near its cost, relatively
-    cdef double cancelled    # the sum of the large terms that offset each other in the second bound
-    cdef int64_t first_beam, most_beam, first_core, most_rounds, most_pieces, large
+    cdef int64_t first_beam, most_beam, first_core, most_rounds, most_pieces, tall
     cdef int64_t stored      # pieces in the sets' functions
     cdef int round
     cdef bint started, any_relaxed, out_of_memory
@@ -135,7 +130,7 @@ cdef class TreeSolver:
         self.tree, self.tolerance = tree, tolerance
         self.first_beam, self.first_core = effort.first_beam, effort.first_core
         self.most_rounds, self.most_beam = effort.most_rounds, max(effort.most_pieces // 64, 1)
-        self.most_pieces, self.large = effort.most_pieces, effort.large_set
+        self.most_pieces, self.tall = effort.most_pieces, effort.tall
         self.watch, self.untimed = watch, watch.without_deadline()
         self.merger = Merger()
         self.merger.most_pieces, self.merger.watch = self.most_pieces, watch
@@ -144,7 +139,11 @@ cdef class TreeSolver:
         self.sought = <State*>calloc(tree.n_sets + 1, sizeof(State))
         self.offers = <Pieces*>calloc(tree.n_slots + 1, sizeof(Pieces))
         self.amounts = <int64_t*>calloc(2 * tree.n_slots + 1, sizeof(int64_t))
-        if not (self.nodes and self.duals and self.sought and self.offers and self.amounts):
+        self.visited = <int32_t*>calloc(tree.n_sets + 1, sizeof(int32_t))
+        if not (
+            self.nodes and self.duals and self.sought and self.offers and self.amounts
+            and self.visited
+        ):
             self.close()
             raise MemoryError
         self.trial = self.amounts + tree.n_slots
@@ -164,6 +163,7 @@ cdef class TreeSolver:
         free(self.sought)
         free(self.offers)
         free(self.amounts)
+        free(self.visited)
 
     cdef int start(
         self, const int64_t[::1] lower, const int64_t[::1] upper, int64_t no_ceiling,
@@ -200,7 +200,7 @@ cdef class TreeSolver:
         for p in range(n - 1, -1, -1):
             self.nodes[p].request.price = price_of(&self.duals[p], &self.nodes[self.tree.up[p]])
         first_plan_and_bound(self.tree, self.nodes, self.offers, self.amounts)
-        self.any_relaxed = relax_roomy_sets(self.tree, self.nodes, self.large)
+        self.any_relaxed = relax_roomy_sets(self.tree, self.nodes, self.tall)
         self.started = True
         return 0
 
@@ -327,28 +327,30 @@ cdef class TreeSolver:
         cdef double cost = self.nodes[root].cost, near = 0.9 * self.tolerance
         request.incumbent, request.window = cost, -near * cost if cost < INFINITY else 0
         request.enough = self.nodes[root].bound * (1 + near)
-        request.may_halve = self.round >= HARD_ROUND
 
     cdef int open_sets(self, int32_t root, int64_t beam, bint reprice) except -1 nogil:
         """Top-down: open the sets that must be solved again, and set their prices and windows."""
-        cdef int32_t p
+        cdef int32_t p = root + 1
         cdef Node* node
         cdef Node* parent
         cdef double window, price, found, guess
-        for p in range(root, self.nodes[root].first_place - 1, -1):
+        self.n_visited = 0
+        while p > self.nodes[root].first_place:
+            p -= 1
             node, parent = &self.nodes[p], &self.nodes[self.tree.up[p]]
-            node.open = p == root or parent.open
+            self.visited[self.n_visited], self.n_visited = p, self.n_visited + 1
             if p == root:
+                node.open = True
                 self.aim_root(p, &node.request)
-            elif node.open:
+            else:
                 window = max(self.duals[self.tree.up[p]].tie, TINY)
                 window = max(window, parent.request.window + parent.allowance)
                 node.open = parent.repriced or not (node.feasible and node.dropped >= window)
-                if node.open:
-                    node.request.incumbent, node.request.enough = INFINITY, -INFINITY
-                    node.request.window = window
-            if not node.open:
-                continue
+                if not node.open:
+                    p = node.first_place
+                    continue
+                node.request.incumbent, node.request.enough = INFINITY, -INFINITY
+                node.request.window = window
             price = price_of(&self.duals[p], parent) if reprice else node.request.price
             node.repriced, node.request.beam = price != node.request.price, beam
             node.request.price, node.request.parent_price = price, parent.request.price
@@ -407,15 +409,17 @@ cdef class TreeSolver:
                 request.window = widest
         # Under this width, a round would be spent on gathering the parts.
         request.beam = max(request.beam, min(count * self.first_beam // 512, self.most_beam))
+        request.may_halve = request.window <= 0 and request.beam >= 16 * self.first_beam
         tick(self.merger.watch, 16 + 8 * count)
         return self.merger.solve(request) or tick(self.merger.watch, 0)
 
     cdef int solve_open_sets(self, int32_t root) except -1 nogil:
         """Bottom-up: solve the open sets, and keep the root's plan and bound. 1 if stopped."""
-        cdef int32_t p
+        cdef int32_t k, p
         cdef Node* node
-        cdef double largest = 0
-        for p in range(self.nodes[root].first_place, root + 1):
+        self.largest = 0
+        for k in range(self.n_visited - 1, -1, -1):
+            p = self.visited[k]
             node = &self.nodes[p]
             if node.open and not node.relaxed:
                 self.gather_parts(p, False)
@@ -426,11 +430,11 @@ cdef class TreeSolver:
                 if self.stored > self.most_pieces // 2:
                     self.out_of_memory = True
                     return 1
-            largest = max(largest, fabs(node.part.least.value))
+            self.largest = max(self.largest, fabs(node.part.least.value))
         node = &self.nodes[root]
         cdef double cost = node.part.least.value
         cdef bint thinned = self.merger.thinned
-        node.bound = max(node.bound, cost + min(node.dropped, 0.0) - ROUNDING * largest)
+        node.bound = max(node.bound, cost + min(node.dropped, 0.0) - ROUNDING * self.largest)
         if node.feasible and cost < node.cost and self.trace(root):
             return 1
         self.merger.thinned = thinned
@@ -461,7 +465,7 @@ cdef class TreeSolver:
             total = self.merger.binding
             push(states, Piece(total, total, self.merger.dual_bound + best, 0))
             node.feasible = False
-        node.dropped = dropped - best
+        node.dropped, node.traced = dropped - best, -1
         self.stored -= max(function.capacity - 8, 0)
         if function.capacity > max(4 * states.count, 8):
             release(function)
@@ -480,12 +484,17 @@ cdef class TreeSolver:
 
     cdef int trace(self, int32_t root) except -1 nogil:
         """Top-down: divide each set's total among its parts. 1 if late."""
-        cdef int32_t p, first = self.tree.first[root]
+        cdef int32_t p = root + 1, first = self.tree.first[root]
         cdef int64_t k
         self.sought[root] = self.nodes[root].part.least
-        for p in range(root, self.nodes[root].first_place - 1, -1):
+        while p > self.nodes[root].first_place:
+            p -= 1
             if self.nodes[p].relaxed:
                 continue
+            if self.nodes[p].traced == self.sought[p].total:  # so `trial` has its amounts still
+                p = self.nodes[p].first_place
+                continue
+            self.nodes[p].traced = self.sought[p].total
             self.gather_parts(p, False)
             for k in range(self.merger.queue.count):
                 self.assign(self.merger.queue.at[k].owner, self.merger.queue.at[k].least)
@@ -514,33 +523,35 @@ cdef class TreeSolver:
 
     cdef int second_bound(self, int32_t root, int64_t beam) except -1 nogil:
         """Raise a root's bound by merging functions that lie under the true ones. 1 if late."""
-        cdef int32_t p
+        cdef int32_t p = root
         cdef Node* node
         cdef Node* parent
-        # A set that dropped nothing within the gaps above it need not be merged again.
-        cdef double* gaps_above = <double*>self.sought
-        gaps_above[root] = 0
-        for p in range(root - 1, self.nodes[root].first_place - 1, -1):
+        self.n_visited, self.nodes[root].gaps_above = 1, 0
+        while p > self.nodes[root].first_place:
+            p -= 1
             node, parent = &self.nodes[p], &self.nodes[self.tree.up[p]]
-            gaps_above[p] = gaps_above[self.tree.up[p]] + (
+            self.visited[self.n_visited], self.n_visited = p, self.n_visited + 1
+            node.gaps_above = parent.gaps_above + (
                 MARGIN * parent.gap if parent.gap < INFINITY else parent.allowance
             )
-            node.open = parent.open and not (node.feasible and node.dropped >= gaps_above[p])
-        cdef int late = self.merge_under(root, beam, gaps_above)
-        for p in range(self.nodes[root].first_place, root):
-            self.release_under(p)
+            # A set that dropped nothing within the gaps above it need not be merged again.
+            node.open = not (node.feasible and node.dropped >= node.gaps_above)
+            if not node.open:
+                p = node.first_place
+        cdef int late = self.merge_under(root, beam)
+        for p in range(self.n_visited):
+            self.release_under(self.visited[p])
         return late
 
-    cdef int merge_under(self, int32_t root, int64_t beam, const double* windows) except -1 nogil:
-        cdef int32_t p, child
+    cdef int merge_under(self, int32_t root, int64_t beam) except -1 nogil:
+        cdef int32_t k, p, child
         cdef Node* node
         cdef Request request
-        cdef double largest = 0, least
-        self.cancelled = 0
-        for p in range(self.nodes[root].first_place, root + 1):
+        cdef double least
+        for k in range(self.n_visited - 1, -1, -1):
+            p = self.visited[k]
             node = &self.nodes[p]
-            largest = max(largest, fabs(node.part.least.value))
-            if not node.open and not node.relaxed and self.nodes[self.tree.up[p]].open:
+            if not node.open:
                 least = node.part.least.value + node.dropped
                 self.underlay(p, &node.part.function, State(node.part.least.total, least))
             if node.relaxed or not node.open:
@@ -548,7 +559,7 @@ cdef class TreeSolver:
             if self.stored > self.most_pieces // 2:
                 return 0
             request = node.request
-            request.beam, request.window = beam, max(request.window, windows[p])
+            request.beam, request.window = beam, max(request.window, node.gaps_above)
             if p == root:
                 self.aim_root(p, &request)
             self.gather_parts(p, True)
@@ -563,7 +574,7 @@ cdef class TreeSolver:
                 self.underlay(p, &self.merger.states, State(self.merger.binding, least))
         least = self.merger.dual_bound + min(self.merger.queue.dropped, self.merger.best_reduced)
         node = &self.nodes[root]
-        node.bound = max(node.bound, least - ROUNDING * (largest + self.cancelled))
+        node.bound = max(node.bound, least - ROUNDING * self.largest)
         return 0
 
     cdef int underlay(self, int32_t p, const Pieces* states, State least) except -1 nogil:
@@ -577,7 +588,7 @@ cdef class TreeSolver:
         gather(&self.merger.gatherer, &lacking, Piece(0, 0, 0, 0))
         finish(&self.merger.gatherer, &node.under)
         self.stored += node.under.capacity
-        self.cancelled += fabs(drop)
+        self.largest += fabs(drop)  # it cancels, but its rounding does not
         return 0
 
     cdef inline void release_under(self, int32_t p) noexcept nogil:

@@ -32,14 +32,17 @@ cdef inline int digits_of(double value) noexcept nogil:
     return NEVER
 
 
-def decimal_places(const double[:] values):
-    """Per value, 0 or more, its decimal places: 999 if it has too many to count."""
-    result = np.empty(values.shape[0], np.int64)
+def decimal_places(const double[:, :] values):
+    """Per row of values, 0 or more, the most decimal places: 999 if too many to count."""
+    result = np.zeros(values.shape[0], np.int64)
     cdef int64_t[::1] places = result
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, j
     with nogil:
         for i in range(values.shape[0]):
-            places[i] = digits_of(values[i])
+            for j in range(values.shape[1]):
+                places[i] = max(places[i], digits_of(values[i, j]))
+                if places[i] == NEVER or not values.strides[1]:
+                    break
     return result
 
 

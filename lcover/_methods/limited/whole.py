@@ -1,7 +1,7 @@
 """Scenarios of a family in whole numbers, as either backend solves them, and the way back."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..._costs.rows import PriceRows
 from ..._family.nesting import Nesting
 from ..problem import TOLERANCE
 from . import reference, totals
-from .lattice import DOWN, UP, Lattice, WideLattice, divide_up
+from .lattice import BY_ROW, DOWN, UP, Lattice, WideLattice, divide_up
 from .offers import Offers, Rules, Supply
 from .tree_dp import solve_trees
 
@@ -25,20 +25,37 @@ class Effort(NamedTuple):
     most_rounds: int = 200
     first_beam: int = 32  # pieces that a merge carries from step to step
     first_core: int = 16  # parts that may change within a set's window
-    large_set: int = 64  # elements, above which a set with room to spare is relaxed
+    tall: int = 32  # a roomy set is relaxed if it is this many times what its parent adds
     listed_packs: int = 16  # on either side of a plan
     small_family: int = 256  # elements, up to which plain Python is quick enough to settle a doubt
 
 
-class Attempt(NamedTuple):
-    """What a backend found on the present rows, by scenario."""
+class Findings(NamedTuple):
+    """What is known of each scenario."""
 
-    grains: Array  # and by element
-    cost: Floats  # inf if there is no plan
-    bound: Floats  # inf if there can be none
+    plan: Array  # and of each element
+    cost: Floats  # inf if no plan was found
+    bound: Floats  # inf if there is none
     stopped: Array  # by time or memory
     stuck: Int64s  # the place of a set that cannot be served, or -1
     out_of_memory: Array
+
+    @classmethod
+    def blank(cls, shape: tuple[int, int], dtype: Any) -> "Findings":
+        count = shape[0]
+        plan, (stopped, full) = np.zeros(shape, dtype), np.zeros((2, count), bool)
+        return cls(
+            plan, np.full(count, math.inf), np.zeros(count), stopped, np.full(count, -1), full
+        )
+
+    def within(self, gap: float) -> Array:
+        """Whether each is that near its bound, or proved to have no plan."""
+        near: Array = self.bound >= self.cost * (1 - min(max(gap, TOLERANCE), 1 - TOLERANCE))
+        return near
+
+    def offer(self, plan: Floats, cost: Floats) -> None:
+        gains = cost < self.cost
+        self.plan[gains], self.cost[gains] = plan[gains], cost[gains]
 
 
 class WholeProblem:
@@ -63,24 +80,25 @@ class WholeProblem:
         if tree.n_slots < n:  # an element in no set is of no use
             capacity = np.where(nesting.home < 0, 0, capacity)
         each = capacity, limits.minimum, limits.multiple
-        rules = Rules.of(prices, *(np.tile(v, count) if count > 1 else v for v in each))
-        given = [self.demand, self.ceiling[None], limits.multiple[None]]
-        lattice = (WideLattice if plain else Lattice)(
-            given,
-            self._largest_total(rules, prices),
-            (rules.low, rules.high),
-            rules.owner // max(n, 1),
-        )
-        self.offers = offers = Offers(rules, prices, lattice, n, effort.listed_packs)
+        most, least, pack = ((np.tile(v, count) if count > 1 else v)[:, None] for v in each)
+        low, high = np.maximum(prices.low, least), np.minimum(prices.high, most)
+        rules = Rules.of(prices, low, high, pack)
+        given = [
+            self.demand,
+            self.ceiling[None],
+            *(v.reshape(count, -1) for v in (low, high, pack)),
+        ]
+        lattice = (WideLattice if plain else Lattice)(given, self._largest_total(rules, prices))
+        self.offers = offers = Offers(rules, prices.bend, lattice, n, effort.listed_packs)
 
         grain, self.widest = offers.grain[:, None], lattice.widest
-        lower = lattice.units(self.demand, DOWN)
+        lower = lattice.units(self.demand, DOWN, BY_ROW)
         # A demand under one unit is raised to one, so the ceilings must make room for that.
         self.raised = np.count_nonzero((lower == 0) & (self.demand > 0), axis=1)
         self.lower = divide_up(np.maximum(lower, self.demand > 0), grain)
         self.upper = np.full_like(lower, self.widest)
         if "ceiling" in limits.in_force:
-            upper = lattice.units(np.broadcast_to(self.ceiling, lower.shape), UP)
+            upper = lattice.units(np.broadcast_to(self.ceiling, lower.shape), UP, BY_ROW)
             upper = np.minimum(offers.loosened(upper) + self.raised[:, None], self.widest)
             self.upper = np.where(upper < self.widest, upper // grain, self.widest)
         if plain:
@@ -98,7 +116,8 @@ class WholeProblem:
                 useful = np.maximum(reach.ravel()[rules.owner], end)
                 most = np.where(rules.unit < 0, rules.high, np.minimum(rules.high, useful))
                 end = np.where(flat, most, end)
-            total += np.bincount(rules.owner // max(self.shape[1], 1), end + rules.pack, len(total))
+            by_element = np.bincount(rules.owner, end + rules.pack, reach.size)
+            total += by_element.reshape(self.shape).sum(axis=1)
         if not (total < 1e300).all():
             raise LcoverError("the demands, minimums and multiples overflow when summed")
         return total
@@ -109,63 +128,45 @@ class WholeProblem:
         slots[np.asarray(self.tree.element_at)] = np.arange(self.tree.n_slots)
         return slots
 
-    def attempt(self, wanted: Array, known: Floats, gap: float, watch: Watch) -> Attempt:
-        """``known`` is a bound from earlier attempts."""
+    def attempt(
+        self, wanted: Array, known: Floats, gap: float, watch: Watch, near: "Array | None" = None
+    ) -> Findings:
+        """Plans in grains, on the present rows. ``known`` is a bound from earlier attempts.
+
+        Given plans to stay ``near``, it is a brief search among whole packs, and proves nothing.
+        """
+        offers, effort, n = self.offers, self.effort, self.shape[1]
+        if near is not None:
+            offers, effort = offers.around(self._supply(near)), effort._replace(most_rounds=2)
+        (starts, rows), found = offers.pieces(), Findings.blank(self.shape, self.lower.dtype)
         if self.plain:
-            return self._attempt_plainly(wanted, watch)
-        return self._attempt(self.offers, self.effort, wanted, known, gap, watch)
-
-    def attempt_near(
-        self, grains: Array, wanted: Array, known: Floats, gap: float, watch: Watch
-    ) -> Attempt:
-        """A brief search among the whole packs near a plan. It proves nothing."""
-        near = self.offers.around(self._supply(grains))
-        effort = self.effort._replace(most_rounds=2)
-        return self._attempt(near, effort, wanted, known, gap, watch)
-
-    def _attempt(
-        self, offers: Offers, effort: Effort, wanted: Array, known: Floats, gap: float, watch: Watch
-    ) -> Attempt:
-        starts, rows = offers.packed()
-        limits = self.lower, self.upper, self.widest
-        found = Attempt._make(
-            solve_trees(
-                self.tree, *limits, starts, rows, wanted.view(np.uint8), known, gap, effort, watch
-            )
-        )
+            self._solve_plainly(starts, rows, wanted, found, watch)
+            return found
+        given = self.tree, self.lower, self.upper, self.widest, starts, rows
+        solve_trees(*given, wanted, known, gap, effort, found, watch)
         for at in np.flatnonzero(self.raised).tolist():  # each unit added may have had a cost
-            own = rows[starts[at * self.shape[1]] : starts[(at + 1) * self.shape[1]]]
-            found.bound[at] -= self.raised[at] * np.abs(own["slope"]).max(initial=0)
+            slopes = rows["slope"][starts[at * n] : starts[(at + 1) * n]]
+            found.bound[at] -= self.raised[at] * np.abs(slopes).max(initial=0)
         return found
 
-    def _attempt_plainly(self, wanted: Array, watch: Watch) -> Attempt:
-        count, n = self.shape
-        rows = reference.rows_by_element(*(column.tolist() for column in self.offers.pieces()))
-        tree = self.tree
+    def _solve_plainly(
+        self, starts: Int64s, rows: Array, wanted: Array, found: Findings, watch: Watch
+    ) -> None:
+        tree, offers = self.tree, reference.rows_by_element(starts.tolist(), rows.tolist())
         up, own, element_at = (np.asarray(v).tolist() for v in (tree.up, tree.own, tree.element_at))
-        grains, cost, bound = (
-            np.zeros(self.shape, object),
-            np.full(count, math.inf),
-            np.zeros(count),
-        )
-        stuck, (stopped, full) = np.full(count, -1), np.zeros((2, count), bool)
+        most_pieces = self.effort.most_pieces // 8  # Python's take eight times the room
         for at in np.flatnonzero(wanted).tolist():
             limits = list(zip(self.lower[at].tolist(), self.upper[at].tolist(), strict=True))
+            by_slot = [offers[at * self.shape[1] + v] for v in element_at]
             try:
-                grains[at, element_at], cost[at] = reference.solve(
-                    up,
-                    own,
-                    [rows[at * n + v] for v in element_at],
-                    limits,
-                    watch,
-                    most_pieces=self.effort.most_pieces // 8,  # Python's take eight times the room
+                found.plan[at, element_at], found.cost[at] = reference.solve(
+                    up, own, by_slot, limits, watch, most_pieces=most_pieces
                 )
-                bound[at] = cost[at]
+                found.bound[at] = found.cost[at]
             except reference.NoWay as failure:
-                stuck[at], bound[at] = failure.args[0], math.inf
+                found.stuck[at], found.bound[at] = failure.args[0], math.inf
             except (reference.OutOfTime, MemoryError) as stop:
-                stopped[at], full[at] = True, isinstance(stop, MemoryError)
-        return Attempt(grains, cost, bound, stopped, stuck, full)
+                found.stopped[at], found.out_of_memory[at] = True, isinstance(stop, MemoryError)
 
     def _supply(self, grains: Array) -> Supply:
         """The amounts rounded up to whole packs, less those packs that the rounding made spare."""
@@ -173,26 +174,19 @@ class WholeProblem:
         supply = offers.realise(grains.ravel())
         if self.plain or offers.step is None:
             return supply
-        rule = supply.rules_used
-        owner, least, step = (
-            offers.rules.owner[rule],
-            supply.grains.copy(),
-            np.ones(offers.size, int),
-        )
+        rule, least, step = supply.rules_used, supply.grains.copy(), np.ones(offers.size, np.int64)
+        owner = offers.rules.owner[rule]
         least[owner] = np.where(offers.rules.unit[rule] < 0, least[owner], offers.low[rule])
         step[owner] = offers.step[rule]
         shaped = (values.reshape(self.shape) for values in (supply.grains, least, step))
         totals.give_back(self.tree, self.lower, *shaped)
         return offers.realise(supply.grains)
 
-    def realise(self, attempt: Attempt) -> tuple[Floats, Floats]:
+    def realise(self, attempt: Findings) -> tuple[Floats, Floats]:
         """Plans in the caller's units, and their costs: inf for one that breaks a limit."""
         with np.errstate(over="ignore", invalid="ignore"):
-            supply, rounded = self._supply(attempt.grains), ~self.offers.lattice.exact
+            supply, rounded = self._supply(attempt.plan), ~self.offers.lattice.exact
             x, low, high = (v.reshape(self.shape) for v in (supply.x, supply.low, supply.high))
-            totals.polish(
-                self.tree, self.demand, self.ceiling, x, low, high, rounded.view(np.uint8)
-            )
-            fits = totals.fit(self.tree, self.demand, self.ceiling, x, TOLERANCE / 4)
+            breach = totals.polish(self.tree, self.demand, self.ceiling, x, low, high, rounded)
             cost = self.offers.prices(supply).reshape(self.shape).sum(axis=1)
-        return x, np.where(fits & (attempt.cost < math.inf), cost, math.inf)
+        return x, np.where((breach <= TOLERANCE / 4) & (attempt.cost < math.inf), cost, math.inf)

@@ -156,7 +156,7 @@ def test_seeded_cases_agree_with_highs(seed):
 @settings(max_examples=settings().max_examples // 3)
 def test_larger_cases_agree_with_the_table_however_tightly_they_are_pruned(seed, beam, listed):
     case = seeded_case(seed)
-    cost = least_cost(case, first_beam=beam, listed_packs=listed or 1, large_set=seed % 8)
+    cost = least_cost(case, first_beam=beam, listed_packs=listed or 1, tall=seed % 2)
     assert cost == pytest.approx(twins.by_table(case, 480), rel=1e-12)
 
 
@@ -192,7 +192,7 @@ def capped_chain(seed, n, roomy):
 @pytest.mark.parametrize("seed", range(12))
 def test_bounds_on_a_chain_close_on_the_table_from_below(seed, roomy):
     problem, limits, best = capped_chain(seed, 150, roomy)
-    effort = {"first_beam": 1 + seed % 4, "first_core": 1 + seed % 3, "large_set": 4 ** (seed % 5)}
+    effort = {"first_beam": 1 + seed % 4, "first_core": 1 + seed % 3, "tall": 4 ** (seed % 5)}
     for most_rounds in 2, 3, 4, 5, 200:
         try:
             solution = solve_with(*problem, limits, most_rounds=most_rounds, **effort)

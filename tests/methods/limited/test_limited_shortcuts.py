@@ -59,7 +59,7 @@ def any_effort(seed):
     choices = {
         "first_beam": [1, 2, 32],
         "first_core": [1, 16],
-        "large_set": [0, 0, 64],
+        "tall": [0, 0, 64],
         "listed_packs": [1, 16],
     }
     return {name: int(rng.choice(values)) for name, values in choices.items()}

@@ -3,11 +3,13 @@
 import contextlib
 import ctypes
 import gc
-import itertools
 import os
 import re
+import subprocess
+import sys
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,7 +28,6 @@ from lcover import (
     solve,
     verify,
 )
-from lcover._methods.limited import chains
 
 
 class Knapsack:
@@ -135,23 +136,37 @@ def test_other_threads_run_meanwhile(run, assert_interruptible):
     assert_interruptible(lambda: RUNS[run](HARD), after=take_turns)
 
 
-@pytest.fixture
-def most_pieces(monkeypatch):
-    def allow(count):
-        monkeypatch.setattr(chains, "MOST_PIECES", count)
+OUT_OF_ADDRESSES = """
+import resource, sys, warnings
+sys.path[:0] = sys.argv[1:]
+from test_limited_stops import HARD, SMALL
+SMALL.solve()
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 12 * 2**20, resource.RLIM_INFINITY))
+with warnings.catch_warnings(record=True) as caught:
+    result = HARD.solve()
+HARD.assert_sound(result)
+print(result.status, *(warning.message for warning in caught))
+"""
 
-    return allow
 
-
-@pytest.mark.parametrize(
-    ("run", "count"), [("python", 2**11), *itertools.product(COMPILED, [2**10, 2**15])]
+@pytest.mark.slow
+@pytest.mark.skipif(
+    sys.platform != "linux" or "LCOVER_SANITIZE" in os.environ, reason="limits the address space"
 )
-def test_a_proof_that_outgrows_memory_leaves_a_plan_and_a_warning(run, count, most_pieces):
-    most_pieces(count)
+def test_a_failed_allocation_leaves_a_plan_and_a_warning():
+    folders = [str(Path(__file__).parents[up]) for up in (0, 2)]
+    command = [sys.executable, "-c", OUT_OF_ADDRESSES, *folders]
+    assert re.match(
+        "feasible a proof needs more memory", subprocess.check_output(command, text=True)
+    )
+
+
+@pytest.mark.parametrize(("run", "count"), [("python", 2**11), ("solve", 2**10), ("solve", 2**15)])
+def test_a_proof_that_outgrows_memory_leaves_a_plan_and_a_warning(run, count):
     with pytest.warns(LcoverWarning, match="memory.*feasible.*gap") as caught:
-        result = RUNS[run](HARD, **{"most_pieces": count} if run in ("solve", "python") else {})
-    caller = solve_with.__code__.co_filename if run in ("solve", "python") else __file__
-    assert [warning.filename for warning in caught] == [caller]
+        result = RUNS[run](HARD, most_pieces=count)
+    assert [warning.filename for warning in caught] == [solve_with.__code__.co_filename]
     assert result.status == "feasible"
     HARD.assert_sound(result)
 
@@ -215,16 +230,13 @@ ENDINGS = {
     "lots": lambda: lot_size(np.arange(500) % 9, 20, 1, capacity=9, backlog=2),
     "lots, infeasible": lambda: lot_size(np.arange(500), 20, 1, capacity=200),
     "lots, time": lambda: HARD.lots(time_limit=0),
-    "lots, memory": HARD.lots,
 }
 
 
 @pytest.mark.filterwarnings("ignore::lcover.LcoverWarning")
 @pytest.mark.parametrize("case", ENDINGS)
-def test_nothing_is_left_behind(case, most_pieces):
+def test_nothing_is_left_behind(case):
     error = {"infeasible": InfeasibleError, "raising": StopIteration}.get(case.split(", ")[-1])
-    if case.endswith("memory"):
-        most_pieces(2**10)
 
     def repeat(times):
         for _ in range(times):
