@@ -151,7 +151,9 @@ def draw(
     if arrivals is None:
         chart.bars(orders, color=SUPPLY, label="order")
     else:
-        chart.bars(orders, 0.32, 0.32, fill=False, edgecolor=SUPPLY, hatch="////", label="order")
+        hollow = {"fill": False, "edgecolor": SUPPLY, "hatch": "////"}
+        edges = np.where(chart.grouped(orders) > 0, 1.0, 0.0)
+        chart.bars(orders, 0.32, 0.32, linewidth=edges, label="order", **hollow)
         chart.bars(arrivals, 0.68, 0.32, color=SUPPLY, label="arrival")
     # One item's stock does not fill another's backlog, so they are parted before they are summed.
     area, short = {"fill": True, "alpha": 0.3, "zorder": 0}, stock.clip(None, 0)
