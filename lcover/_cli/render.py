@@ -101,6 +101,8 @@ def _width(text: str) -> int:
 def _aligned(heading: str, values: Any) -> list[str]:
     numeric = isinstance(values, np.ndarray)
     texts = [heading, *(money(value) if numeric else _escaped(_short(value)) for value in values)]
+    if numeric and 0 < max((len(text.partition(".")[2]) for text in texts[1:]), default=0) <= 2:
+        texts[1:] = [f"{value:,.2f}" for value in values]  # Cents stand below cents.
     width = max(map(_width, texts))
     pads = [" " * (width - _width(text)) for text in texts]
     return [pad + text if numeric else text + pad for pad, text in zip(pads, texts, strict=True)]

@@ -146,7 +146,7 @@ def _doubt_if_partly_understood(table: "Table", role: str) -> None:
         said = f"{show(heading)} is read as each item's own limit{to_resources(table)}"
         table.doubt(f"{said}; pass {ignore}, or if it is each one's, name it with --column", ignore)
     elif unknown:
-        said = f"{show(label)} is read as {role}, though {listed(unknown)} is not understood"
+        said = f"{show(label)} is read as {role}, without understanding {listed(unknown)}"
         table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
 
 

@@ -54,8 +54,9 @@ def find_spare_sheets(table: Table, book: Any) -> None:
         leave, read = Flag("--sheet", own), Flag("--items-sheet", title)
         terms = layout.candidates(rows[0], {}).keys() & set(layout.numeric) - {"demand"}
         is_master = "item" in layout.roles and terms and len(set(same[0])) == len(same[0])
+        flags = "--items-sheet" if "item" in layout.roles else "a flag such as --costs-sheet"
         table.reading.spare_sheets[head.name] = InputError(
             f"{head.name}: is not read, though it has the same names; read it with"
-            f" {read if is_master else 'a flag such as --prices-sheet'}, or pass {leave}",
+            f" {read if is_master else f'{flags} or --prices-sheet'}, or pass {leave}",
             read if is_master else leave,
         )
