@@ -27,7 +27,9 @@ def _to_order(result: LotResult) -> "list[str | Columns]":
         later = np.flatnonzero(orders.any(axis=0))[:1].tolist()
         first = "".join(f"; the first order is in period {forecast.periods[at]}" for at in later)
         return [f"Nothing to order now, in period {forecast.periods[0]}{first}"]
-    spend = result.plan._costs()["purchase_cost"][items, 0]
+    spend = np.zeros(len(items))
+    if result.parts["purchase"]:
+        spend = result.plan._costs()["purchase_cost"][items, 0]
     priced, sellers = bool(spend.any()), result.sellers[items]
     shown = largest(spend if priced else orders[items, 0])
     shown = shown[np.argsort(sellers[shown], kind="stable")]

@@ -161,3 +161,33 @@ def test_a_supplier_with_no_row_and_a_spend_under_breaks_are_doubts():
 def test_too_little_capacity_names_the_resource_and_the_way_out():
     message = refusal(MONTHS, *COSTS, code=3, resources="resource,capacity|a,50")
     assert "resource 'a'" in message and "'2027-01'" in message and "--resources" in message
+
+
+@pytest.mark.parametrize(
+    ("sides", "word"),
+    [
+        ({"resources": "supplier,minimum (units)|r,50"}, "but its use is in money"),
+        ({"resources": "resource,capacity per week|r,900"}, "read as for one period"),
+        ({"resources": "resource,capacity (pallets),per_stock (kg)|r,900,1"}, "is in pallets"),
+        (
+            {"resources": "resource,hours|r,900", "uses": "item,resource,per_unit (min)|a,r,1"},
+            "is in minutes",
+        ),
+        ({"resources": "resource,fee,capacity|r,5,|store,,10"}, "no item uses, such as 'store'"),
+        ({"resources": "resource,fee,per_order|r,5,|lathe,1,10"}, "no item names 'lathe'"),
+    ],
+)
+def test_a_resource_that_may_be_misread_is_a_doubt(sides, word):
+    (doubt,) = lots(PRICED.format("supplier", "r", "r"), *COSTS, **sides)["doubts"]
+    assert word in doubt
+
+
+def test_a_resource_of_items_that_the_forecast_lacks_is_left_out():
+    sides = {"resources": "resource,per_unit,fee|r,1,5|s,1,7", "uses": "item,resource|a,r|z,s"}
+    result = lots(MONTHS, *COSTS, **sides)
+    assert (result["fee_cost"], result["doubts"]) == (5, [])
+
+
+def test_a_fee_in_another_currency_is_refused():
+    rows = PLAIN.replace("price", "price (EUR)")
+    assert "another currency" in refusal(rows, *COSTS, resources="resource,fee ($)|r,5")

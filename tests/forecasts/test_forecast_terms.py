@@ -128,6 +128,16 @@ def test_what_is_delivered_is_taken_off_its_own_line():
     assert "more delivered" in result["notes"][0]
 
 
+def test_what_is_delivered_is_not_taken_off_what_is_open():
+    result = lots("item,period,open,delivered|a,1,10,4", *COSTS, "--column", "demand=open")
+    assert (result["items"][0]["orders"], result["doubts"]) == ([10], [])
+
+
+def test_a_pack_with_no_price_beside_it_is_a_doubt():
+    result = lots("item,price,1|a,12,100", *COSTS, items="item,per|a,100")
+    assert ["'per'" in doubt for doubt in result["doubts"]] == [True]
+
+
 @pytest.mark.parametrize(
     ("heading", "cells"),
     [
@@ -197,6 +207,10 @@ def test_validity_that_is_unclear(rows, until, cause):
         ("item,setup,Lost sales,1,2|a,9,0,5,5|b,9,4,5,5", "an amount", "lost_sales=Lost sales"),
         ("item,lead_time,on_hand,1,2|a,14,10,5,5", "lead_days", "lead_time=lead_time"),
         ("month,Low,Base,High|Jan,1,2,3|Feb,2,4,9", "demand='Base'", "period=month"),
+        ("month,10%,90%|Jan,1,9|Feb,2,9", "cases of one demand", "period=month"),
+        ("month,alto,medio,bajo|1,9,7,5|2,8,6,4|3,12,9,7", "demand='medio'", "period=month"),
+        ("item,1,2|q0.1,1,2|q0.5,2,3|q0.9,4,4", "--where item='q0.5'", "item=item"),
+        ("item,on_hand,backlog,1,2|a,0,35,5,5|b,2,12,5,5", "past_due", "backlog=backlog"),
         ("Teil,1,2|a,5,5", "read as the items", "item=Teil"),
     ],
 )
@@ -211,6 +225,8 @@ def test_a_guess_is_a_doubt_until_it_is_confirmed(rows, word, flags):
     [
         "item,period,demand,safety_stock|a,1,5,|a,2,5,2",
         "item,backlog,1,2|a,3,5,5|b,4,5,5",
+        "item,on_hand,backlog,LOST_SALES,1,2|a,1,3,9,5,5|b,2,3,,5,5",
+        "month,a,b,c|Jan,1,20,300|Feb,2,30,400|Mar,1,25,350",
         "month,P10,P20|Jan,1,2|Feb,5,4",
         "item,Year,Jan,Feb,Total|a,2027,1,2,3|b,2027,5,4,9",
         "month,a,b,Total|Jan,1,2,3|Feb,5,4,9",

@@ -6,8 +6,6 @@ import numpy as np
 
 from ..._base.periods import readings
 from ..._base.text import show
-from ..._base.types import Floats
-from ..cells.errors import listed
 from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.leftovers import set_aside
@@ -27,11 +25,6 @@ from .layout import DEMAND_WORDS, LAYOUT, SCHEDULED, is_date
 NOT_ITEMS = (
     f"{DEMAND_WORDS.replace(' ', '|').replace('_', ' ')}|demand|forecast|quantity|qty|actuals?"
     "|revenue|turnover|value|amount|profit|margin|temperature|average|avg|mean|lower|upper|yhat"
-)
-CASES = (
-    r"(p|q|pct|lo|hi) ?(0 )?(0?5|[1-9][05]|99)|0 \d+|quantile|percentile|scenario|median|case"
-    "|low|high|mid|medium|base(line)?|best|worst|likely|expected|(pessi|opti|reali)\\w*sti\\w+"
-    "|upside|downside|niedrig|mittel|hoch"
 )
 
 
@@ -81,23 +74,8 @@ def read_across(table: Table, calendar: Calendar) -> Demand:
     amounts = np.where(rows < 0, 0, given[rows].T)
     demand = Demand(table, items, periods, amounts, numbers, np.broadcast_to(rows, amounts.shape))
     table.assume("a row is a period, and each column of numbers is an item")
-    _doubt_cases(table, columns, given)
     table.report_roles({"items": columns})
     return without_totals(demand, lambda item: (-1, columns[item]))
-
-
-def _doubt_cases(table: Table, columns: list[int], given: Floats) -> None:
-    """The quantiles or scenarios of one demand keep their order in every row, as few items do."""
-    cases = [at for at, c in enumerate(columns) if headings.holds(table.headings[c], CASES, True)]
-    cases.sort(key=lambda at: given[:, at].sum())
-    if len(cases) > 1 and (np.diff(given[:, cases]) >= 0).all() and "period" not in table.chosen:
-        flag = table.choosing("demand", columns[cases[len(cases) // 2]])
-        table.doubt(
-            f"{listed([table.heading(columns[at]) for at in cases])} are planned as items, but look"
-            f" like cases of one demand; to plan one, pass {flag} and --ignore the others; if they"
-            f" are items, pass {table.choosing('period', 'period')}",
-            flag,
-        )
 
 
 def _is_item_column(table: Table, column: int) -> bool:

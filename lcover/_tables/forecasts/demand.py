@@ -8,7 +8,6 @@ import numpy as np
 from ..._base.periods import readings
 from ..._base.text import counted, show
 from ..._base.types import Floats, Int64s
-from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.naming import by_appearance
 from ..columns.table import Table, or_else
@@ -46,7 +45,7 @@ class Periods:
 @dataclass(frozen=True)
 class Demand:
     table: Table
-    items: Names  # in the order they first appear
+    items: Sequence[str]  # in the order they first appear
     periods: Periods
     amounts: Floats  # items by periods
     numbers: dict[str, Floats]  # by role, a value for each row of the table or NaN
@@ -69,12 +68,19 @@ def without_totals(demand: Demand, cell: Callable[[int], tuple[int, int]]) -> De
     if not 0 < len(labels) < len(demand.items):
         return demand
     kept = np.flatnonzero(totals.sift(demand.table, labels, demand.amounts, cell))
-    items = demand.items.take(kept)
+    items = [demand.items[at] for at in kept.tolist()]
     return replace(demand, items=items, amounts=demand.amounts[kept], rows=demand.rows[kept])
 
 
 def drop_unfit_roles(table: Table) -> None:
-    """Under "Firm" or "Delivered" may also stand a name, a date, or 1 for yes."""
+    """Under "Firm" or "Delivered" may also stand a name, a date, or 1 for yes.
+
+    Such a column is left unread, as is a "per" with no price beside it.
+    """
+    if "price_per" in table and "unit_cost" not in table:
+        if "price_per" in table.chosen:
+            raise table.error(-1, "price_per", "it needs a column of prices in the same table")
+        del table.columns["price_per"]
     for role in {"firm", "delivered", "price_per"} & table.columns.keys() - table.chosen:
         texts = table.sample(role)[:100]
         is_mark = role != "price_per" and "1" in texts and set(texts) <= {"0", "1"}

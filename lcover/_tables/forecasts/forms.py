@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from ..._base.periods import readings
 from ..._base.text import show
-from ..cells.errors import Flag
+from ..cells.errors import Flag, listed
 from ..columns import headings, totals
 from ..columns.naming import note_lookalikes
 from ..columns.table import Table
@@ -15,6 +18,13 @@ from .layout import CALENDAR, LAYOUT, SHARED, is_date
 from .long import read_long
 from .periods import commonest
 from .wide import read_wide
+
+MOST_CASES = 11
+CASES = re.compile(
+    r"(?i)^((p|q|pct|lo|hi)[ _-]?(0?5|[1-9][05]|99)|q?0[.,]\d+|\d+ ?%|low|high|mid|base(line)?"
+    r"|best|worst|median|likely|expected|upside|downside)([ _-]?case)?$"
+    r"|quantil|percentil|s[cz]enario|(pess?i|op?t+i)mist"
+)
 
 
 def read_demand(table: Table, calendar: Calendar) -> Demand:
@@ -28,7 +38,9 @@ def read_demand(table: Table, calendar: Calendar) -> Demand:
             raise table.error(-1, "delivered", "it needs the columns item, period and demand")
         del table.columns["delivered"]
     demand = read(table, calendar)
+    demand = replace(demand, items=tuple(demand.items))  # decoded once
     note_lookalikes(table, "item", demand.items)
+    _doubt_cases(demand, across=read is read_across)
     at = None if "item" in table.chosen else totals.unlabelled_total(demand.items, demand.amounts)
     if at is not None:
         way = f"--column item={show(table.heading('item'))}" if "item" in table else ""
@@ -41,6 +53,32 @@ def read_demand(table: Table, calendar: Calendar) -> Demand:
         flag = Flag("--ignore", demand.items[at])
         table.doubt(f"{cause}; pass {flag} if it is one", flag)
     return demand
+
+
+def _doubt_cases(demand: Demand, across: bool) -> None:
+    """Quantiles or scenarios of one demand keep their order in every period, as few items do."""
+    table, role = demand.table, "period" if across else "item"
+    if len(demand.items) > MOST_CASES or role in table.chosen or role not in table:
+        return
+    cases = [at for at, name in enumerate(demand.items) if CASES.search(name)]
+    cases.sort(key=lambda at: demand.amounts[at].sum())
+    # Under any names: three columns or more, in order of size and near each other.
+    rising = demand.amounts[:: 1 if demand.amounts[0].sum() < demand.amounts[-1].sum() else -1]
+    if across and min(rising.shape) > 2 and (np.diff(rising, axis=0) > 0).all():
+        cases = cases if (rising[-1] > 3 * rising[0]).any() else list(range(len(rising)))
+    steps = np.diff(demand.amounts[cases], axis=0)
+    if len(cases) > 1 and ((steps >= 0).all() or (steps <= 0).all()):
+        middle, confirm = demand.items[cases[len(cases) // 2]], table.choosing(role, role)
+        flag = (
+            Flag("--column", middle, "demand")
+            if across
+            else Flag("--where", middle, table.heading(role))
+        )
+        table.doubt(
+            f"{listed([demand.items[at] for at in cases])} are planned as items, but look like"
+            f" cases of one demand; to plan one, pass {flag}; if they are items, pass {confirm}",
+            flag,
+        )
 
 
 def _form(table: Table) -> Callable[[Table, Calendar], Demand]:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
 from ..cells.grid import Names
-from ..columns import totals
+from ..columns import headings, totals
 from ..columns.leftovers import set_aside
 from ..columns.naming import by_appearance, first_repeat, joined_names, ranked, varies_within
 from ..columns.table import Table, or_else
@@ -13,11 +13,15 @@ from .demand import Calendar, Demand, require_demands, row_periods, take_year, w
 from .items import refuse_second_key, varying
 from .layout import SCHEDULED, SHARED
 
+OPEN = "open|outstanding|remaining|balance|rest|net|offen\\w*"  # what is left after deliveries
 ONE_ITEM = "item"  # the name of the item in a file that has no column for it
 
 
 def read_long(table: Table, calendar: Calendar) -> Demand:
     take_year(table)
+    is_net = headings.holds(table.heading("demand"), OPEN, unit=True)
+    if is_net and "delivered" in table and "delivered" not in table.chosen:
+        table.explained.update(table.columns.pop("delivered"))
     labels = [*table.columns.get("item", []), table.position("period")]
 
     def lacks_a_slot(row: int, column: int) -> bool:

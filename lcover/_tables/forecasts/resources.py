@@ -9,12 +9,11 @@ import numpy as np
 
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats, Int64s
-from ..._lots.resources.resource import NO_TERM, USES, Resource
+from ..._lots.resources.resource import NO_TERM, Resource
 from ..cells.errors import listed
 from ..columns import headings
 from ..columns.breaks import SELLERS
 from ..columns.header import Side, read_side
-from ..columns.headings import MEASURES, Layout, Role, naming
 from ..columns.leftovers import set_aside
 from ..columns.naming import (
     by_appearance,
@@ -22,6 +21,7 @@ from ..columns.naming import (
     first_repeat,
     joined_names,
     look_up,
+    note_lookalikes,
     ranked,
 )
 from ..columns.table import Table, or_else
@@ -29,45 +29,15 @@ from .demand import Demand
 from .items import known_positions
 from .layout import LAYOUT, SHARED
 from .pricing import Pricing
+from .resource_layout import (
+    RESOURCES,
+    USE_ROLES,
+    USE_TABLE,
+    check_headings,
+    compare_uses,
+    doubt_measures,
+)
 from .side_periods import periods_of_rows
-
-USE_ROLES = {
-    "per_unit": Role(likely="unit_time time_per_unit hours_per_unit run_time", dashed=True),
-    "per_order": Role(likely="setup_time changeover_time setup_hours", dashed=True),
-    "per_stock": Role(dashed=True),
-    "per_spend": Role(dashed=True),
-}
-NAME = naming("supplier vendor machine", "name lieferant work_center work_centre line")
-RESOURCES = Layout(
-    roles={
-        "resource": NAME,
-        "period": LAYOUT.roles["period"],
-        "items": Role(numeric=False),
-        **USE_ROLES,
-        "capacity": Role(likely="hours available_hours budget", dashed=True),
-        "overtime": Role(likely="overtime_cost overtime_price", dashed=True),
-        "minimum": Role(
-            likely="minimum_order_value min_order_value minimum_order min_order mov",
-            fillers=f"{MEASURES}|value",
-            dashed=True,
-        ),
-        "fee": Role(likely="freight freight_cost delivery_fee order_fee shipping", dashed=True),
-        "load": Role(likely="truck_load load_size truck_capacity", dashed=True),
-        "free_from": Role(likely="free_freight_from free_shipping_from", dashed=True),
-    },
-    required=("resource",),
-    order=("resource", "capacity"),
-    expected=f"a column resource, and any of {', '.join(NO_TERM)}",
-    judge=lambda cells, roles, below: headings.Fit(2 * ("resource" in roles and len(roles) > 1)),
-    measured=False,
-)
-USE_TABLE = Layout(
-    roles={"item": LAYOUT.roles["item"], "resource": naming(NAME.synonyms), **USE_ROLES},
-    required=("item", "resource"),
-    order=("item", "resource", *USES),
-    expected=f"the columns item and resource, and any of {', '.join(USES)}",
-    measured=False,
-)
 
 
 @dataclass(frozen=True)
@@ -91,11 +61,57 @@ def read_sharing(
         return (), suppliers
     table = read_side(side, "resources", RESOURCES, demand.table.reading)
     set_aside(table)
+    check_headings(table, demand)
     cells = joined_names(table, "resource")
     owners, firsts = by_appearance(*ranked(cells))
     names = list(cells.take(firsts))
     terms = _by_period(table, demand, owners, names)
-    if lacking := sorted(groups.keys() - set(names)):
+    _check_names(table, demand, sorted(groups.keys() - set(names)), names)
+    by_file = _read_uses(uses, demand, names, table) if uses else {}
+    linked = bool(groups or by_file or "items" in table)
+    resources, unused, everyones = [], {}, []
+    plain: tuple[list[str], ...] = [], []  # those whose use is the units, and the spend
+    for at, name in enumerate(names):
+        own = {role: values[at] for role, values in terms.items()}
+        group, (used, given) = groups.get(name), by_file.get(at, (np.zeros(0, np.int64), {}))
+        named = _named_items(table, np.flatnonzero(owners == at), demand)
+        items = np.unique(np.concatenate([used, named, group.items if group else used]))
+        filled = {role for role in USE_ROLES if not np.isnan(own[role]).all()}
+        sells = bool(group and group.is_supplier) or _names_suppliers(table, "resource")
+        if not len(items):
+            if at in by_file or (linked and (sells or not filled)):
+                unused[name] = not (sells or at in by_file or np.isnan(own["capacity"]).all())
+                continue
+            items = np.arange(len(demand.items))
+            is_clear = (
+                filled & {"per_stock", "per_spend"} or (not linked and (filled or len(names) < 2))
+            )
+            everyones += [name] * (not is_clear)
+        use = _use(own, given, used, group, sells, demand.amounts.shape)
+        limits = {term: or_else(own[term], none) for term, none in NO_TERM.items()}
+        spent = use.pop("per_spend")
+        if bearing := [t for t in NO_TERM if t != "fee" and (limits[t] != NO_TERM[t]).any()]:
+            _check_spend(table, firsts[at], demand, items[spent[items].any(axis=1)], pricing)
+            if not filled and not given:
+                plain[sells].append(name)
+                doubt_measures(table, bearing, "money" if sells else "units", "its use")
+        use["per_unit"] = use["per_unit"] + spent * or_else(pricing.first, 0)
+        resources.append(Resource(name, items=items.tolist(), **use, **limits))
+        is_machine = headings.holds(table.heading("resource"), "machines?|lines?|cent(er|re)")
+        if sells or (not is_machine and (limits["fee"] + limits["minimum"]).any()):
+            suppliers[name] = items
+    for measure, counting in zip(("units", "spend"), plain, strict=True):
+        if counting:
+            table.assume(f"the use of {listed(counting, 4)} is the {measure}")
+    _tell_unlinked(table, everyones, unused, all(one.name in suppliers for one in resources))
+    table.report_roles()
+    return tuple(resources), suppliers
+
+
+def _check_names(table: Table, demand: Demand, lacking: list[str], names: list[str]) -> None:
+    """``lacking`` are those that items name, and that are not among the table's ``names``."""
+    note_lookalikes(table, "resource", names)
+    if lacking:
         hint = did_you_mean(lacking[0], names) or "; add one, with empty cells if it has no terms"
         table.doubt(f"there is no row for {listed(lacking, 4)}, which items use{hint}")
     for column in demand.table.unread():
@@ -103,40 +119,28 @@ def read_sharing(
         if role in SHARED and role not in demand.table:
             way = f"list them for --uses, and pass {demand.table.ignoring(column)}"
             demand.table.refuse(-1, column, f"an item may have just one of these; {way}")
-    by_file = _read_uses(uses, demand, names, table.grid.name) if uses else {}
-    resources, unused = [], []
-    for at, name in enumerate(names):
-        own = {role: values[at] for role, values in terms.items()}
-        group, (used, given) = groups.get(name), by_file.get(at, (np.zeros(0, np.int64), {}))
-        named = _named_items(table, np.flatnonzero(owners == at), demand)
-        items = np.unique(np.concatenate([used, named, group.items if group else used]))
-        has_use = any(not np.isnan(own[role]).all() for role in USE_ROLES)
-        if not len(items):
-            if not has_use and (groups or by_file or "items" in table):
-                unused.append(name)
-                continue
-            items = np.arange(len(demand.items))
-        sells = bool(group and group.is_supplier) or _names_suppliers(table, "resource")
-        use = _use(own, given, used, group, sells, demand.amounts.shape)
-        limits = {term: or_else(own[term], none) for term, none in NO_TERM.items()}
-        bearing = [t for t in NO_TERM if t != "fee" and (limits[t] != NO_TERM[t]).any()]
-        spent = use.pop("per_spend")
-        if bearing:
-            _check_spend(table, firsts[at], demand, items[spent[items].any(axis=1)], pricing)
-            if not has_use and not given:
-                table.assume(f"the use of {show(name)} is the {'spend' if sells else 'units'}")
-        use["per_unit"] = use["per_unit"] + spent * or_else(pricing.first, 0)
-        resources.append(Resource(name, items=items.tolist(), **use, **limits))
-        is_machine = headings.holds(table.heading("resource"), "machines?|lines?|cent(er|re)")
-        if sells or (not is_machine and (limits["fee"] + limits["minimum"]).any()):
-            suppliers[name] = items
+
+
+def _tell_unlinked(
+    table: Table, everyones: list[str], unused: dict[str, bool], rest_sell: bool
+) -> None:
+    """Of the resources that no item names, those taken for ``everyones`` and those left out.
+
+    One of these that has a capacity, among suppliers, is rather a store or a budget.
+    """
+    if everyones and "resource" not in table.chosen:
+        flag = table.choosing("resource", "resource")
+        table.doubt(
+            f"no item names {listed(everyones, 4)}, and so every item counts as using it; say which"
+            f" do with --uses, or if all do pass {flag}",
+            flag,
+        )
     if unused:
-        table.note(
-            f"{counted(len(unused), 'resource')} that no item uses, such as {show(unused[0])}; one"
+        name = max(unused, key=unused.__getitem__)
+        (table.doubt if unused[name] and rest_sell else table.note)(
+            f"{counted(len(unused), 'resource')} that no item uses, such as {show(name)}; one"
             " that all items use needs a per_unit, per_order, per_stock or per_spend"
         )
-    table.report_roles()
-    return tuple(resources), suppliers
 
 
 def _names_suppliers(table: Table, role: str) -> bool:
@@ -215,21 +219,23 @@ def _by_period(table: Table, demand: Demand, owners: Array, names: list[str]) ->
 
 
 def _read_uses(
-    side: Side, demand: Demand, names: list[str], where: str
+    side: Side, demand: Demand, names: list[str], resources: Table
 ) -> dict[int, tuple[Int64s, dict[str, Floats]]]:
     """By resource, its items and the uses that any of them has."""
     table = read_side(side, "uses", USE_TABLE, demand.table.reading)
     set_aside(table)
     forecast = demand.table.grid.name
     items = look_up(table, "item", demand.items, "item", forecast, joined_names(table, "item"))
-    owners, kept = known_positions(table, "resource", names, where), items >= 0
+    owners, kept = known_positions(table, "resource", names, resources.grid.name), items >= 0
+    named = np.unique(owners).tolist()  # even if by items that the forecast lacks
     table.keep(kept)
     items, owners, numbers = items[kept], owners[kept], _numbers(table)
     if repeat := first_repeat(np.unique(items * len(names) + owners, return_inverse=True)[1]):
         raise table.error(repeat[0], "item", f"its use is also on {table.line(repeat[1])}")
     table.report_roles()
+    compare_uses(resources, table)
     found = {}
-    for at in np.unique(owners).tolist():
+    for at in named:
         given = {role: values[owners == at] for role, values in numbers.items()}
         found[at] = items[owners == at], {r: v for r, v in given.items() if not np.isnan(v).all()}
     return found

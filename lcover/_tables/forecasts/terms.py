@@ -133,13 +133,16 @@ def _check_penalty(source: Demand, role: str) -> None:
     other = table.choosing("past_due", role) if role == "backlog" else table.ignoring(role)
     what = "demand that is past due" if role == "backlog" else "an amount"
     ways = f"if it is {what}, pass {other}; if it is {meaning}, {table.choosing(role, role)}"
-    given = or_else(_given(source, role), 0)
-    if heading != role and not any(cost in table for cost in COSTS):
+    among_costs = any(cost in table for cost in COSTS)
+    odd = bool((source.numbers[role] == 0).any())
+    if role == "backlog":  # On some items only, or in whole units beside the stock.
+        most = np.nan_to_num(_given(source, role), posinf=0.5).max(axis=1)
+        whole = "initial_stock" in table and not among_costs and not (most % 1).any()
+        odd |= bool(np.ptp(most) and (whole or not most.all()))
+    if not (among_costs or heading == "backlog" or heading.lower() == "lost_sales"):
         table.refuse(-1, role, ways, other)
-    elif (source.numbers[role] == 0).any() or (not given.any(axis=1).all() and given.any()):
-        table.doubt(
-            f"{show(heading)} is read as a price, but not every item has one; {ways}", other
-        )
+    elif odd:
+        table.doubt(f"{show(heading)} is read as a price, but looks like none; {ways}", other)
 
 
 def _check_time_unit(demand: Demand, role: str) -> None:

@@ -1,0 +1,105 @@
+"""The columns of the tables of resources and of uses, and the measures that their headings name."""
+
+import re
+from collections.abc import Sequence
+
+from ..._base.text import show
+from ..._lots.resources.resource import NO_TERM, USES
+from ..columns import headings, measures
+from ..columns.headings import MEASURES, Fit, Layout, Role, naming
+from ..columns.table import Table
+from .demand import Demand
+from .layout import LAYOUT
+
+USE_ROLES = {
+    "per_unit": Role(likely="unit_time time_per_unit hours_per_unit run_time", dashed=True),
+    "per_order": Role(likely="setup_time changeover_time setup_hours", dashed=True),
+    "per_stock": Role(dashed=True),
+    "per_spend": Role(dashed=True),
+}
+LIMITS = ("capacity", "minimum", "load", "free_from")  # in the measure of the use
+COUNTED_IN = {
+    "money": "value|spend",
+    "hours": "hours?|hrs?|h",
+    "minutes": "minutes?|mins|(?<=. )min",
+    "pallets": "pallets?",
+    "kg": "kgs?",
+    "tonnes": "t|tons?|tonnes?",
+    "units": "units|pcs|pieces|qty|quantity",
+}
+NAME = naming("supplier vendor machine", "name lieferant work_center work_centre line")
+RESOURCES = Layout(
+    roles={
+        "resource": NAME,
+        "period": LAYOUT.roles["period"],
+        "items": Role(numeric=False),
+        **USE_ROLES,
+        "capacity": Role(likely="hours available_hours budget", dashed=True),
+        "overtime": Role(likely="overtime_cost overtime_price", dashed=True),
+        "minimum": Role(
+            likely="minimum_order_value min_order_value minimum_order min_order mov",
+            fillers=f"{MEASURES}|value",
+            dashed=True,
+        ),
+        "fee": Role(likely="freight freight_cost delivery_fee order_fee shipping", dashed=True),
+        "load": Role(likely="truck_load load_size truck_capacity", dashed=True),
+        "free_from": Role(likely="free_freight_from free_shipping_from", dashed=True),
+    },
+    required=("resource",),
+    order=("resource", "capacity"),
+    expected=f"a column resource, and any of {', '.join(NO_TERM)}",
+    judge=lambda cells, roles, below: Fit(min(len(roles), 2) * ("resource" in roles)),
+    measured=False,
+)
+USE_TABLE = Layout(
+    roles={"item": LAYOUT.roles["item"], "resource": naming(NAME.synonyms), **USE_ROLES},
+    required=("item", "resource"),
+    order=("item", "resource", *USES),
+    expected=f"the columns item and resource, and any of {', '.join(USES)}",
+    measured=False,
+)
+
+
+def _currencies(label: str) -> set[str]:
+    return measures._named_in(label, measures.CURRENCIES)
+
+
+def _measure(label: str) -> str:
+    """What a heading says that a use or a limit is counted in, or ""."""
+    if _currencies(label):
+        return "money"
+    spaced = " ".join(headings.words(label, unit=True))
+    return next(
+        (name for name, words in COUNTED_IN.items() if re.search(rf"\b({words})\b", spaced)), ""
+    )
+
+
+def doubt_measures(table: Table, roles: Sequence[str], measure: str, what: str) -> None:
+    for role in (role for role in roles if role in LIMITS and role in table):
+        own, flag = _measure(table.label(role)), table.choosing(role, role)
+        if measure and own not in ("", measure) and role not in table.chosen:
+            said = f"{show(table.label(role))} is in {own}, but {what} is in {measure}"
+            table.doubt(f"{said}, and lcover converts nothing; if they agree, pass {flag}", flag)
+
+
+def compare_uses(resources: Table, uses: Table) -> None:
+    for label in (uses.label(role) for role in USE_ROLES if role in uses):
+        doubt_measures(resources, LIMITS, _measure(label), show(label))
+
+
+def check_headings(table: Table, demand: Demand) -> None:
+    """A resource has a measure of its own, but shares the forecast's currency and periods."""
+    compare_uses(table, table)
+    for role in (role for role in NO_TERM if role in table and role not in table.chosen):
+        label, flag = table.label(role), table.choosing(role, role)
+        own = _currencies(label)
+        for _, other in table.reading.amounts if own else ():
+            if (theirs := _currencies(other)) and not own & theirs:
+                table.refuse(-1, role, f"{show(other)} is in another currency; give both in one")
+        span = (
+            headings.time_unit(label)
+            if headings.holds(label, r"per \w+|\w+ly|annual", True)
+            else ""
+        )
+        if span not in ("", "hour", demand.periods.length) and role == "capacity":
+            table.doubt(f"{show(label)} is read as for one period; if it is, pass {flag}", flag)
