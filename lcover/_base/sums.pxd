@@ -33,6 +33,6 @@ cdef inline bint is_residue(double difference, double doubts) noexcept nogil:
 cdef inline double summed(double doubts, double terms) noexcept nogil:
     """`doubts`, where one input may be the caller's running sum of so many others.
 
-    Such a sum is rounded again at every term. Beyond a few thousand, the errors mostly cancel.
+    Such a sum is rounded again at every term. Beyond a thousand, the errors mostly cancel.
     """
-    return doubts * min(max(terms / 4, 1.0), 1024.0)
+    return doubts * min(max(terms / 16, 1.0), 64.0)

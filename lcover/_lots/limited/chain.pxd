@@ -32,7 +32,7 @@ cdef struct Node:
     int64_t lower, upper  # the period's own limits on the total
     int64_t least, most   # the same, with later periods in mind
     int64_t need          # the least total at which nothing is short
-    int64_t blur          # totals this far above the holding's anchor may truly leave no stock
+    int64_t blur          # totals less than this above the holding's anchor may truly leave no stock
     Hinge hinges[3]       # holding, backlog, safety stock
     int64_t first_span    # of the step that leaves the node
     int64_t listed        # how many packs to list around an amount of that step
@@ -73,7 +73,9 @@ cdef class Chain:
     cdef bint is_relaxed_at(self, int64_t step, int64_t amount) noexcept nogil
     cdef int refine(self, const int64_t* totals) except -1 nogil
     cdef int divide(self, int64_t step, Span span, int64_t behind) except -1 nogil
-    cdef double follow(self, int64_t* totals, double* magnitude) except? -1 nogil
+    cdef double follow(
+        self, const int64_t* path, int64_t* totals, double* magnitude
+    ) except? -1 nogil
     cdef void aim_at_needs(self, int64_t* totals) noexcept nogil
 
 
@@ -86,7 +88,7 @@ cdef inline double stock_cost(const Node* node, int64_t total) noexcept nogil:
     cdef int kind
     for kind in range(3):
         distance = total - node.hinges[kind].anchor
-        distance = -distance if kind else distance - node.blur
-        if distance >= 0:
+        distance = -distance if kind else distance
+        if distance >= (0 if kind else node.blur):
             cost += node.hinges[kind].value + node.hinges[kind].rate * distance
     return cost

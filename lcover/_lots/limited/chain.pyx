@@ -308,7 +308,7 @@ cdef class Chain:
             return
         node.hinges[0] = hinge_at(lattice, due, node.net, node.error, term(item, HOLDING, t), True)
         if lattice.fine:
-            node.blur = max(at_most(lattice, node.net, node.error) - due, 0)
+            node.blur = max(at_most(lattice, node.net, node.error) - due + 1, 0)
         cdef double backlog = term(item, BACKLOG, t)
         if backlog == INFINITY or t == item.periods - 1:
             node.lower = due
@@ -415,7 +415,9 @@ cdef class Chain:
             low = at
         return self.add_span(step, span, low, high)
 
-    cdef double follow(self, int64_t* totals, double* magnitude) except? -1 nogil:
+    cdef double follow(
+        self, const int64_t* path, int64_t* totals, double* magnitude
+    ) except? -1 nogil:
         """Make a true plan of a path: each step takes the least amount that reaches the path.
 
         Returns its cost, or inf if it comes to a dead end. `magnitude` counts gains as costs too.
@@ -429,7 +431,7 @@ cdef class Chain:
             node = &self.nodes[step + 1]
             if node.least > node.most:
                 return INFINITY
-            wanted = min(max(totals[step + 1], node.least), node.most) - total
+            wanted = min(max(path[step + 1], node.least), node.most) - total
             above, below = INT64_MAX if wanted > 0 else 0, 0
             for i in range(self.nodes[step].first_span, node.first_span if wanted > 0 else 0):
                 span = &self.spans.at[i]

@@ -27,7 +27,8 @@ cdef class Search:
     cdef int64_t most_pieces
     cdef double gap
     cdef int64_t* best   # the totals of the best plan found
-    cdef int64_t* path
+    cdef int64_t* path   # those of the last sweep
+    cdef int64_t* trial
     cdef double cost, magnitude, bound
     cdef Table tables[2]
     cdef Gatherer gatherer, doubler
@@ -37,7 +38,7 @@ cdef class Search:
     cdef void start(self, double bound, double gap) noexcept nogil
     cdef int solve(self, int64_t rounds) except -1 nogil
     cdef double cutoff(self) noexcept nogil
-    cdef int consider_path(self) except -1 nogil
+    cdef double consider_path(self) except? -1 nogil
     cdef int sweep(
         self, Table* table, const Table* guide, int64_t width, bint relax
     ) except -1 nogil

@@ -5,7 +5,7 @@
 A sweep keeps only `width` pieces of each function exactly, and puts lines under the others. So
 its optimum is a lower bound, and a proof if the way back costs no more. Most items end there.
 
-Otherwise sweeps alternate in direction, with the width doubling. Each one's functions bound the
+Otherwise sweeps alternate in direction, each four times as wide. Each one's functions bound the
 cost-to-go of the next, which drops the states that cannot beat the best plan, and keeps those
 that promise most. A beam search, which drops all other states too, finds the plans.
 """
@@ -15,7 +15,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memmove
+from libc.string cimport memmove
 
 from ..._base.watch cimport Watch, tick
 from ..._methods.limited.pieces cimport (
@@ -51,15 +51,15 @@ cdef class Search:
     def __cinit__(self, Chain chain, int64_t most_steps, int64_t most_pieces, Watch watch):
         cdef int64_t size = most_steps + 2
         self.chain, self.most_pieces, self.watch = chain, most_pieces, watch
-        self.best = <int64_t*>malloc(4 * size * sizeof(int64_t))
-        if self.best == NULL:
+        self.path = <int64_t*>malloc(5 * size * sizeof(int64_t))
+        if self.path == NULL:
             raise MemoryError
-        self.path = self.best + size
+        self.best, self.trial = self.path + 3 * size, self.path + 4 * size
         self.tables[0].starts, self.tables[1].starts = self.path + size, self.path + 2 * size
 
     def __dealloc__(self):
         self.free_tables()
-        free(self.best)
+        free(self.path)
 
     cdef void free_tables(self) noexcept nogil:
         """Free the value functions, and keep the best plan."""
@@ -83,7 +83,7 @@ cdef class Search:
         cdef Table* other = &self.tables[1]
         cdef const Table* guide = NULL
         cdef int64_t width = FIRST_WIDTH
-        cdef double value = 0, traced, before
+        cdef double value = 0, traced, hidden, left_out, before
         cdef bint refined, blurred
         cdef int ending
         while rounds > 0 or (self.cost == INFINITY and width <= WIDEST_FOR_A_PLAN):
@@ -98,18 +98,20 @@ cdef class Search:
                 return SETTLED if ending == NO_WAY else ending
             traced = self.trace(table, &value)
             self.bound = max(self.bound, min(value - table.noise, self.cutoff()))
-            blurred = table.thinned and not traced - value <= PROOF / 4 * fabs(value)
-            refined = traced < INFINITY and self.chain.refine(self.path)
-            if traced < INFINITY:
-                self.consider_path()
-            if blurred and self.bound < self.cutoff():
-                ending = self.sweep(other, table, width, False)
+            # The gap has two parts: what thinning hid, and what the spans leave out.
+            hidden = traced - value if table.thinned else 0
+            left_out = self.consider_path() - traced if traced < INFINITY else 0
+            if self.bound >= self.cutoff():
+                return SETTLED
+            refined = 4 * left_out > hidden and self.chain.refine(self.path)
+            blurred = hidden > PROOF / 4 * fabs(value) and (4 * hidden > left_out or not refined)
+            if blurred:
+                ending = self.sweep(other, table, max(width // 4, FIRST_WIDTH), False)
                 if ending == SETTLED and self.trace(other, &value) < INFINITY:
-                    self.chain.refine(self.path)
                     self.consider_path()
                 elif ending != SETTLED and ending != NO_WAY:
                     return ending
-                width *= 2
+                width *= 4
             if self.bound >= self.cutoff():
                 return SETTLED
             if not (blurred or refined or self.cost < before):
@@ -123,14 +125,12 @@ cdef class Search:
         """Only a plan under this cost is worth finding."""
         return self.cost - self.gap * self.magnitude
 
-    cdef int consider_path(self) except -1 nogil:
-        """Make a plan of the path, and keep it if it is the best."""
-        cdef double magnitude = 0
-        cdef double cost = self.chain.follow(self.path, &magnitude)
+    cdef double consider_path(self) except? -1 nogil:
+        """Make a plan of the path, keep it if it is the best, and return its cost."""
+        cdef double magnitude = 0, cost = self.chain.follow(self.path, self.trial, &magnitude)
         if cost < self.cost:
-            self.cost, self.magnitude = cost, magnitude
-            memcpy(self.best, self.path, (self.chain.n_steps + 1) * sizeof(int64_t))
-        return 0
+            self.cost, self.magnitude, self.best, self.trial = cost, magnitude, self.trial, self.best
+        return cost
 
     cdef int sweep(
         self, Table* table, const Table* guide, int64_t width, bint relax
@@ -169,7 +169,7 @@ cdef class Search:
                 prune(&self.current, &rest, cutoff + table.noise, ranks)
             if not self.current.count:
                 return NO_WAY
-            if self.current.count > (2 * width if relax else width) and at < steps:
+            if self.current.count > (1 if not relax else 4 if guide else 2) * width and at < steps:
                 centre = max(node.least, min(node.need, node.most))
                 for i in range(0 if guide else self.current.count):  # by the stock that they hold
                     limits = self.current.at[i]
@@ -251,19 +251,18 @@ cdef class Search:
         cdef int64_t i, first = 0, best = 0, count = self.current.count, left = width
         cdef const Piece* pieces = self.current.at
         for i in range(count):  # ties are spread over the whole function
-            ranks[i] += 1e-17 * (i * 2531 % 4096) * fabs(ranks[i])
+            ranks[count + i] = ranks[i] = ranks[i] + 1e-17 * (i * 2531 % 4096) * fabs(ranks[i])
             best = i if ranks[i] < ranks[best] else best
-        memcpy(ranks + count, ranks, count * sizeof(double))
         cdef double last = nth_smallest(ranks + count, count, width - 1)
         for i in range(count):
             left -= ranks[i] < last
         self.spare.count = 0
         for i in range(count + 1):
-            if i < count and i != best and not (ranks[i] < last or (ranks[i] == last and left > 0)):
+            if i < count and not (ranks[i] < last or (ranks[i] == last and left > 0)):
                 continue
             if relax and i - first > 1:
                 push_minorant(
-                    &self.spare, pieces + first, i - first, max(min(i - first, width) // 4, 1),
+                    &self.spare, pieces + first, i - first, min((i - first) // 2, width // 2 - 2),
                     pieces[best].low, &self.hull,
                 )
             elif relax and i > first:
@@ -289,6 +288,7 @@ cdef class Search:
             # Passing over the blur takes a piece of its own, which only a steep rate is worth.
             if kind == 0 and hinge.rate * node.blur > 1e-11 * fabs(function.at[0].value):
                 hinge.anchor += node.blur
+                hinge.value += hinge.rate * node.blur
             hinge.anchor, side = table.sign * hinge.anchor, -table.sign if kind else table.sign
             border, at = hinge.anchor + (side < 0), 0
             while at < function.count and function.at[at].high < border:

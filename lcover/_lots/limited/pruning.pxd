@@ -70,18 +70,20 @@ cdef inline int push_minorant(
     Pieces* result, const Piece* run, int64_t count, int64_t lines, int64_t focus, Pieces* hull
 ) except -1 nogil:
     """At most so many `lines` of the convex hull under a run of pieces, densest near `focus`."""
-    cdef int64_t start = run[0].low, high = run[count - 1].high, edge = 1, used = 0, _line
+    cdef int64_t start = run[0].low, high = run[count - 1].high, edge = 1, used = 0, line
     cdef double side = 1 if focus < start else -1
     cdef double near = start - focus if side > 0 else focus - high, far = near + (high - start)
-    cdef double ratio = min(pow(far / near, 1.0 / lines), 3.0) if lines > 1 else 1
     cdef double distance = min(1.25 * near, (near + far) / 2), slope, value, gap, climb
+    cdef double ratio = min(pow(far / near, 1.0 / lines), 3.0) if lines > 1 else 1
     cdef const Piece* corner
     cdef Piece* last
     lower_hull(run, count, hull)
     if side < 0:
         distance, ratio = distance * pow(ratio, lines - 1), 1 / ratio
-    for _line in range(lines):
-        while edge < hull.count - 1 and hull.at[edge].low < focus + side * distance:
+    for line in range(min(lines, hull.count - 1)):
+        while edge < hull.count - 1 and (
+            edge <= line if hull.count - 1 <= lines else hull.at[edge].low < focus + side * distance
+        ):
             edge += 1
         distance *= ratio
         if edge == used:
