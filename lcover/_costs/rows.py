@@ -14,7 +14,8 @@ class PriceRows(NamedTuple):
     """An amount from ``low`` to ``high`` costs ``fixed + unit * t``, by the cheapest such row.
 
     The arrays broadcast together, with the rows on the last axis. A row with an infinite ``fixed``
-    is no row. ``bend``, if there is one, adds a concave cost to them all.
+    is no row. ``bend``, if there is one, adds a concave cost to them all. If that is
+    ``scale * t**exponent``, those two are given as well.
     """
 
     low: Floats
@@ -22,6 +23,8 @@ class PriceRows(NamedTuple):
     fixed: Floats
     unit: Floats
     bend: Curve | None = None
+    scale: "Floats | None" = None
+    exponent: "Floats | None" = None
 
 
 def row_costs(fixed: Floats, unit: Floats, amounts: Floats) -> Floats:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.coerce import as_floats
 from .._base.errors import LcoverError
-from .._base.foreign import is_frame
+from .._base.foreign import is_frame, listed
 from .._base.frames import Frame
 from .._base.text import amount, show
 from .._base.types import Array, Floats
@@ -91,15 +92,16 @@ def _read_orders(axes: Axes, orders: Any) -> Floats:
         return axes.spread(orders, "orders", default=0.0)
     if "item" not in frame.headings and axes.shape[0] > 1:
         raise LcoverError("orders has the columns period and quantity, but no column item")
-    cells = [np.zeros(frame.n_rows, np.intp)] * 2
-    for axis, (name, labels) in enumerate([("item", axes.items), ("period", axes.periods)]):
-        if name in frame.headings:
-            cells[axis] = np.array([labels.position(x, "orders") for x in orders[name]], np.intp)
-    grid = np.zeros(axes.shape)
-    quantities = np.asarray(orders["quantity"], np.float64)
-    np.add.at(grid, tuple(cells), np.where(quantities < 0, 0, quantities))
-    grid[cells[0][quantities < 0], cells[1][quantities < 0]] = quantities[quantities < 0]
-    return axes.spread(grid, "orders")
+    quantities, grid = as_floats(orders["quantity"], "the quantity of orders"), np.zeros(axes.shape)
+    items = listed(orders["item"]) if "item" in frame.headings else None
+    for row, (period, quantity) in enumerate(zip(listed(orders["period"]), quantities, strict=True)):
+        item = 0 if items is None else axes.items.position(items[row], "orders")
+        cell = item, axes.periods.position(period, "orders")
+        if not 0 <= quantity < math.inf:
+            fault = f"{show(quantity)}: it must be finite, 0 or more"
+            raise LcoverError(f"the order of {axes.describe(*cell)} is {fault}")
+        grid[cell] += quantity
+    return grid
 
 
 def _cheapest_losses(terms: Terms, orders: Floats, prices: Floats) -> Floats:

@@ -18,6 +18,7 @@ BLOCK = 2**16  # periods of all the items in a block: its arrays stay in cache
 LIMITED_BLOCK = 2**13  # fewer under limits, where items take longer and less evenly
 SEARCHED_PER_SECOND = 1e5  # periods, at the least, in a first round of search
 ALWAYS_SEARCHED = 2**14  # so many get that round however little time is left
+SHORT = 256  # periods, up to which plain Python is quick enough to settle a doubt
 
 
 class Lots(NamedTuple):
@@ -121,8 +122,15 @@ class LotModel:
             whose = self.axes.of_item(int(chosen[row]))
             if endings[row] == ENDINGS["overflow"]:
                 raise LcoverError(f"the demand or the cost{whose} overflows")
+            if plain and (lots.cost[row] == math.inf or self.axes.shape[1] <= SHORT):
+                from .limited.exact import plan_in_fractions
+
+                if found := plan_in_fractions(self.terms.of(chosen[row : row + 1]), watch):
+                    lots.orders[row], lots.stock[row], lots.lost[row] = found[1:]
+                    lots.cost[row] = lots.bound[row] = found.cost
+                    continue
             if lots.cost[row] == math.inf:
-                raise LcoverError(f"the quantities{whose} are too far apart in size")
+                raise LcoverError(f"the quantities{whose} are too far apart in size to be planned")
         if len(rows := np.flatnonzero(lots.cost == math.inf)):
             terms = self.terms.of(chosen[rows])
             change = terms.limit("receipts") - terms.demand

@@ -12,7 +12,7 @@ from .._base.text import show
 from .._base.types import Array, Floats
 from .items import ABSENT, Items
 from .read.axes import Axes, Owned
-from .read.prices import read_purchase
+from .read.prices import read_prices
 
 # What each optional rule is when there is none.
 NO_LIMIT = {
@@ -30,7 +30,7 @@ class Terms:
     """Arrays that no caller can change, by item and period. A limit that is not in force is None.
 
     ``initial`` and ``lead_time`` have one value per item. The fields from ``slopes`` to
-    ``exponent`` are those of `Purchase`.
+    ``exponent`` are those of `PriceRows`, where the first two are ``unit`` and ``fixed``.
     """
 
     demand: Floats
@@ -134,7 +134,7 @@ def read_terms(
         "setup": axes.spread(setup, "setup", infinite=True),
         "initial": axes.per_item(initial_stock, "initial_stock"),
         "safety": axes.spread(safety_stock, "safety_stock"),
-        **read_purchase(axes, unit),
+        **read_prices(axes, unit),
     }
     for name, value in limits.items():
         none = NO_LIMIT[name]

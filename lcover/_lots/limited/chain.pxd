@@ -57,7 +57,7 @@ cdef class Chain:
     cdef double paid_anyway
     cdef double constant   # that, and the cost of the firm orders
     cdef double tolerance  # how far rounding to the lattice may raise a cost, if that can matter
-    cdef bint curved, is_signed, unbounded
+    cdef bint coarse, curved, is_signed, unbounded
     cdef Watch watch
 
     cdef int load(self, const Item* item, bint is_signed, double paid_anyway) except -1 nogil

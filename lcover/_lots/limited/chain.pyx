@@ -114,6 +114,8 @@ cdef class Chain:
         if not magnitude < 1e300:
             return False
         self.lattice, self.spans.count = lattice_for(&survey, largest, magnitude), 0
+        # Where every quantity has ten figures on the lattice, one unit cannot decide anything.
+        self.coarse = self.lattice.fine and survey.smallest < 1e10 * self.lattice.unit
         for step in range(self.n_steps):
             self.nodes[step].first_span, self.nodes[step].listed = self.spans.count, LISTED_PACKS
             for at in range(LOST, item.rows):
@@ -135,9 +137,7 @@ cdef class Chain:
         node = &self.nodes[0]
         node.lower = node.upper = node.least = node.most = node.need = node.blur = 0
         node.hinges[0] = node.hinges[1] = node.hinges[2] = Hinge(0, 0, 0)
-        # Where every quantity has nine figures on the lattice, one unit cannot decide anything.
-        cdef bint coarse = self.lattice.fine and survey.smallest < 1e10 * self.lattice.unit
-        self.tolerance = rates if coarse else 0
+        self.tolerance = rates if self.coarse else 0
         return True
 
     cdef double survey(self, Survey* survey, double* magnitude) except? -1 nogil:
@@ -244,7 +244,7 @@ cdef class Chain:
         cdef double pack = rint(in_units(lattice, row.pack, 0)) if row.pack else 0, bits
         cdef int64_t low, high
         cdef double stretch = fabs(pack * lattice.unit / row.pack - 1) if pack else 1
-        if stretch < 1e-10:  # else packs are too small to count, and `rounding` makes them whole
+        if stretch < 1e-13:  # else packs are too small to count, and `rounding` makes them whole
             span.pack = span.stride = whole(pack)
             lattice.stretch = max(lattice.stretch, stretch)
             bits = 4 * DBL_EPSILON * (not lattice.scale)
@@ -331,7 +331,7 @@ cdef class Chain:
             return capped(term(item, LOST_SALES, t) * goods)
         cost = row_term(item, INTERCEPTS, placed, row) + row_term(item, SLOPES, placed, row) * goods
         if self.curved:  # steepest near 0, where a unit may stand for far less
-            goods = quantity(&self.lattice, amount - self.lattice.fine)
+            goods = quantity(&self.lattice, amount - self.coarse)
             cost += term(item, SCALE, placed) * pow(goods, term(item, EXPONENT, placed))
         return capped(term(item, SETUP, placed) + cost)
 

@@ -26,7 +26,7 @@ cdef struct Lattice:
 cdef struct Survey:
     int places        # the most decimal places
     double smallest   # of those that are not 0
-    double divisor    # of the packs; 0 if there is none
+    double divisor    # of the packs: 0 with no packs, and -1 if they have none
     bint loose        # whether some amount need not be in packs
 
 
@@ -72,12 +72,15 @@ cdef inline void note(Survey* survey, double value) noexcept nogil:
 
 
 cdef inline double common_divisor(double one, double other) noexcept nogil:
-    """Euclid's algorithm, which stops at what rounding can explain."""
-    cdef double whole = max(one, other)
-    cdef double residue = 1e-9 * whole if doubt_of(one) + doubt_of(other) else 0
+    """Euclid's algorithm, which stops at what rounding can explain. -1 if there is no divisor."""
+    cdef double large = max(one, other), small = min(one, other)
+    cdef double residue = 1e-9 * small if doubt_of(one) + doubt_of(other) else 0
+    if small <= 0:
+        return small or large
     while other > residue:
         one, other = other, fabs(remainder(one, other))
-    return whole / rint(whole / one) if one else other
+    one = small / rint(small / one)
+    return one if fabs(remainder(large, one)) <= 8 * DBL_EPSILON * large else -1
 
 
 cdef inline Lattice lattice_for(
@@ -85,7 +88,7 @@ cdef inline Lattice lattice_for(
 ) noexcept nogil:
     """No total is over `largest`, and no sum of the caller's numbers over `magnitude`."""
     cdef double scale = pow(10, survey.places) if 0 < survey.places < TOO_MANY else 1, grain = 1
-    cdef double divisor = survey.divisor or 1
+    cdef double divisor = survey.divisor if survey.divisor > 0 else 1
     cdef bint in_packs = survey.divisor > 0 and not survey.loose
     if survey.places < TOO_MANY and magnitude * scale < (2.0**49 if survey.places else 2.0**52):
         grain = max(rint(divisor * scale), 1.0) if in_packs else 1

@@ -1,7 +1,7 @@
 """The ``unit`` of `lot_size`, in any of its forms, as rows of prices by item and period."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,30 +10,25 @@ from ..._base.foreign import is_pandas
 from ..._base.matching import ByLabel, match
 from ..._base.types import Floats
 from ..._costs.described import Cost, FixedCharge
+from ..._costs.rows import ANY_AMOUNT, PriceRows
 from ..._family.nesting import Nesting
 from .axes import Axes
 
 
-class Purchase(NamedTuple):
-    """An order costs the least of some lines, which lie along a last axis.
-
-    With ``low`` and ``high``, a line holds only between them. With ``scale`` and ``exponent``,
-    ``scale * order**exponent`` is added.
-    """
-
-    slopes: Floats
-    intercepts: Floats
-    low: "Floats | None" = None
-    high: "Floats | None" = None
-    scale: "Floats | None" = None
-    exponent: "Floats | None" = None
+# Each field of `PriceRows` by its name in `Terms`, and the value that pads an item's rows.
+_FIELDS = {
+    "unit": ("slopes", 0.0),
+    "fixed": ("intercepts", np.inf),
+    "low": ("low", 0.0),
+    "high": ("high", np.inf),
+    "scale": ("scale", 0.0),
+    "exponent": ("exponent", 1.0),
+}
+_OF_A_CURVE = "scale", "exponent"  # these have no axis for the rows
 
 
-_UNUSED = Purchase(*map(np.array, (0.0, np.inf, 0.0, np.inf, 0.0, 1.0)))  # pads a row of lines
-
-
-def read_purchase(axes: Axes, unit: Any) -> dict[str, Any]:
-    """The fields of a `Purchase` whose arrays have axes for items and periods."""
+def read_prices(axes: Axes, unit: Any) -> dict[str, Any]:
+    """The prices of `Terms`. Those that say nothing, such as ends of 0 and inf, are left out."""
     if isinstance(unit, Cost):
         try:
             parts = _by_period(unit, Nesting([], np.full(axes.shape[1], -1), None, axes.periods))
@@ -45,26 +40,25 @@ def read_purchase(axes: Axes, unit: Any) -> dict[str, Any]:
         periods = Nesting([], np.full(axes.shape[1], -1), None, axes.periods)
         parts = _stacked([_of_item(axes, item, cost, periods) for item, cost in enumerate(costs)])
     else:
-        parts = Purchase(axes.spread(unit, "unit")[:, :, None], np.zeros(1))
-    lines = (*axes.shape, parts.slopes.shape[-1])
-    shapes = [lines] * 4 + [axes.shape] * 2
-    return {
-        name: None if array is None else np.broadcast_to(array, shape)
-        for name, array, shape in zip(Purchase._fields, parts, shapes, strict=True)
-    }
+        parts = PriceRows(*ANY_AMOUNT, np.zeros(1), axes.spread(unit, "unit")[:, :, None])
+    rows, fields = (*axes.shape, parts.unit.shape[-1]), {}
+    for field, (name, _) in _FIELDS.items():
+        if (array := _given(parts, field)) is not None:
+            fields[name] = np.broadcast_to(array, axes.shape if field in _OF_A_CURVE else rows)
+    return fields
 
 
-def _by_period(cost: Cost, periods: Nesting) -> Purchase:
+def _given(prices: PriceRows, field: str) -> "Floats | None":
+    array: Floats | None = getattr(prices, field)
+    return None if any(array is ends for ends in ANY_AMOUNT) else array
+
+
+def _by_period(cost: Cost, periods: Nesting) -> PriceRows:
     if not cost._is_formula:
         raise LcoverError(
             f"unit must be prices, a PiecewiseLinear, a Power or a PriceList, not {cost!r}"
         )
-    bound = cost._bind(periods)
-    low, high, fixed, unit, bend = bound.price_rows()
-    if bend is not None:
-        assert bound.powers is not None
-        return Purchase(unit, fixed, None, None, *bound.powers[:2])
-    return Purchase(unit, fixed) if bound.lines is not None else Purchase(unit, fixed, low, high)
+    return cost._bind(periods).price_rows()
 
 
 def _item_costs(axes: Axes, unit: Any) -> list[Any] | None:
@@ -90,7 +84,7 @@ def _item_costs(axes: Axes, unit: Any) -> list[Any] | None:
     return values
 
 
-def _of_item(axes: Axes, item: int, cost: Any, periods: Nesting) -> Purchase:
+def _of_item(axes: Axes, item: int, cost: Any, periods: Nesting) -> PriceRows:
     try:
         return _by_period(cost if isinstance(cost, Cost) else FixedCharge(cost), periods)
     except LcoverError as error:
@@ -98,16 +92,15 @@ def _of_item(axes: Axes, item: int, cost: Any, periods: Nesting) -> Purchase:
         raise
 
 
-def _stacked(items: list[Purchase]) -> Purchase:
+def _stacked(items: list[PriceRows]) -> PriceRows:
     """The items' prices on a first axis. What no period varies stays one value wide."""
-    lines = max(item.slopes.shape[-1] for item in items)
-    columns: list[Any] = []
-    for field, unused in enumerate(_UNUSED):
-        arrays = enumerate(item[field] for item in items)
-        given = {at: a if a.strides[0] else a[:1] for at, a in arrays if a is not None}
-        periods = max(map(len, given.values()), default=0)
-        column = np.full((len(items), periods, lines)[: 3 if field < 4 else 2], unused)
-        for at, array in given.items():
-            column[at][..., : array.shape[-1] if field < 4 else None] = array
-        columns.append(column if given else None)
-    return Purchase(*columns)
+    rows = max(item.unit.shape[-1] for item in items)
+    columns: dict[str, Any] = dict(zip(("low", "high"), ANY_AMOUNT, strict=True))
+    for field, (_, padding) in _FIELDS.items():
+        arrays = enumerate(_given(item, field) for item in items)
+        if given := {at: a if a.strides[0] else a[:1] for at, a in arrays if a is not None}:
+            shape = len(items), max(map(len, given.values())), rows
+            columns[field] = np.full(shape[:2] if field in _OF_A_CURVE else shape, padding)
+            for at, array in given.items():
+                columns[field][at][..., : None if field in _OF_A_CURVE else array.shape[-1]] = array
+    return PriceRows(**columns)

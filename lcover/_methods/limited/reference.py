@@ -30,7 +30,7 @@ class Piece(NamedTuple):
 
 Function = list[Piece]
 Charge = Callable[[int, Function], Function]
-NOTHING = Piece(0, 0, 0.0, 0.0)
+NOTHING = Piece(0, 0, 0, 0)  # whole, so that fractions stay exact
 
 
 class OutOfTime(Exception):
