@@ -72,7 +72,10 @@ def test_repricing(shared_data, beside, report):
     setup, unit = rng.uniform(-1, 9, demand.shape), rng.uniform(-1, 1, 24)
     terms = read_terms(axes, demand, 6 * limit_data.mean_demand(demand), 1, 10, 0, 0)
     repriced = read_terms(axes, demand, terms.setup + setup, 1, 10 + unit, 0, 0)
-    model, (batch, *_) = LotModel(axes, terms), LotModel(axes, repriced)._batch(np.arange(767), None)
+    model, (batch, *_) = (
+        LotModel(axes, terms),
+        LotModel(axes, repriced)._batch(np.arange(767), None),
+    )
     whole, kernel = beside(
         lambda: model.solve(Watch(), setup=setup, unit=unit),
         lambda: batch.plan_freely(slice(None), Watch()),
@@ -119,5 +122,8 @@ def test_time_limit(timed, report):
     run = functools.partial(lot_size, demand, 600, 0.01, Power(20, 0.8), capacity=300, workers=1)
     plans = []
     seconds = timed(lambda: plans.append(run(time_limit=5)), rounds=1)
-    case, gap = "767 by 730 under a `Power` and a capacity, given 5 s", 1 - plans[0].total_bound / plans[0].total
+    case, gap = (
+        "767 by 730 under a `Power` and a capacity, given 5 s",
+        1 - plans[0].total_bound / plans[0].total,
+    )
     report(case, seconds, "s", at_most=5.5, note=f"gap {gap:.1%}")

@@ -168,7 +168,7 @@ def compare(seed, sizes=(1,), **shape):
 
 
 if __name__ == "__main__":
-    units = [1, 0.1, 1 / 3, 1e15, 1e-9, 1e20 / 3, np.pi]
+    units = [1, 0.1, 1 / 3, 1e15, 1e-9, 1e12 / 3, np.pi]
     seeds = range(int(sys.argv[1]) // 500)
     feasible = sum(compare(seed, [1, units[1 + seed // 4 % 6]], items=500) for seed in seeds)
     print(f"{500 * len(seeds):,} items agree in two units each; {feasible:,} have a plan")

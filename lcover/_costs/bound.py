@@ -212,7 +212,9 @@ class BoundPower(BoundCost):
     def price_rows(self) -> PriceRows:
         free = np.broadcast_to(0.0, len(self.elements))
         bend = PowerCurve(self.scale, self.exponent, free, free)
-        return PriceRows(*ANY_AMOUNT, self.fixed[:, None], self.unit[:, None], bend, *self.powers[:2])
+        return PriceRows(
+            *ANY_AMOUNT, self.fixed[:, None], self.unit[:, None], bend, *self.powers[:2]
+        )
 
     def known_available(self) -> Array:
         return self.fixed < math.inf

@@ -93,8 +93,10 @@ def _read_orders(axes: Axes, orders: Any) -> Floats:
     if "item" not in frame.headings and axes.shape[0] > 1:
         raise LcoverError("orders has the columns period and quantity, but no column item")
     quantities, grid = as_floats(orders["quantity"], "the quantity of orders"), np.zeros(axes.shape)
-    items = listed(orders["item"]) if "item" in frame.headings else None
-    for row, (period, quantity) in enumerate(zip(listed(orders["period"]), quantities, strict=True)):
+    items = [*listed(orders["item"])] if "item" in frame.headings else None
+    for row, (period, quantity) in enumerate(
+        zip(listed(orders["period"]), quantities, strict=True)
+    ):
         item = 0 if items is None else axes.items.position(items[row], "orders")
         cell = item, axes.periods.position(period, "orders")
         if not 0 <= quantity < math.inf:

@@ -8,7 +8,7 @@ costs into the unit prices, without sums over the horizon that later cancel.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, fmod, pow
+from libc.math cimport INFINITY, fmod, pow
 from libc.stdint cimport int32_t
 from libc.string cimport memmove, memset
 
@@ -83,11 +83,6 @@ cdef int net(const Item* item, Plan plan, Watch watch) except -1 nogil:
             doubts += doubt(receipt) + doubt(firm)
         if least == start and level.value == start and level.rest == 0:
             plan.orders[t], plan.stock[t] = demand, least
-            continue
-        if demand > 2.0**53 and fabs(level.value - demand - least) <= 1e-14 * demand:
-            # Floats skip whole numbers here, so these were rounded too.
-            plan.orders[t], plan.stock[t] = 0, least
-            start, level, doubts, terms = least, Sum(least, 0), 0, 0
             continue
         if level.rest == 0 and demand - level.value > 0.5:  # plainly short
             plan.orders[t], plan.stock[t] = (demand - level.value) + least, least

@@ -21,12 +21,13 @@ def order_columns(given: Given, orders: Floats, stock: Floats, spend: Floats) ->
     arrived = np.cumsum(terms.arrivals(orders), axis=1)
     surplus = stock - np.minimum(terms.safety, stock.clip(0))
     needed = np.maximum.accumulate(arrived - surplus, axis=1)
+    off_target = np.minimum(np.abs(stock - terms.safety), np.abs(stock))
     covers, spare, room = np.zeros(len(item), np.intp), np.zeros(len(item)), np.zeros(len(item))
     by_item = np.argsort(item, kind="stable")
     for rows in np.split(by_item, np.flatnonzero(np.diff(item[by_item])) + 1) if len(item) else []:
         at, starts = item[rows[0]], arrival[rows]
         covers[rows] = np.searchsorted(needed[at], arrived[at, starts] * (1 + 1e-9), "right") - 1
-        spare[rows] = np.minimum.reduceat(surplus[at], starts)  # until the next arrival
+        spare[rows] = np.minimum.reduceat(off_target[at], starts)  # until the next arrival
         room[rows] = np.minimum.reduceat(terms.limit("storage")[at] - stock[at], starts)
     names: list[list[Hashable]] = [[] for _ in orders]
     for resource in given.resources:
@@ -54,7 +55,7 @@ def _reasons(
     spare: Floats,
     room: Floats,
 ) -> Array:
-    """``spare`` and ``room`` are the least stock, and the least storage, left over per order."""
+    """``spare`` and ``room`` are how near each order's stock comes to running out, and to full."""
     terms, quantity = given.terms, orders[cells]
     pack, capacity = terms.limit("multiple")[cells], terms.limit("capacity")[cells]
     trace = 1e-9 * quantity
@@ -64,7 +65,7 @@ def _reasons(
     tests = {
         "firm": terms.limit("firm")[cells] > 0,
         "capacity": capacity - quantity <= step,
-        "need": np.abs(spare) <= trace,
+        "need": spare <= trace,
         "minimum": quantity - terms.limit("min_order")[cells] <= np.where(pack, step, trace),
         "break": ((above_break >= -trace[:, None]) & (above_break <= step[:, None])).any(axis=1),
         "pack": (pack > 0) & (spare <= step),

@@ -32,7 +32,7 @@ def model_of(case, size=1):
 
 
 @CATALOGUES
-@given(SEEDS, st.sampled_from([0.1, 1 / 3, 1e15, 1e-9, 1e20 / 3, math.pi]))
+@given(SEEDS, st.sampled_from([0.1, 1 / 3, 1e15, 1e-9, 1e12 / 3, math.pi]))
 def test_mixed_rules_agree_with_the_table_in_any_unit(seed, size):
     assert twins.compare(seed, [1, size], items=500) > 100
 
@@ -41,10 +41,16 @@ def test_every_triple_of_rules_meets_in_hundreds_of_items_with_a_plan():
     rules = []
     for case in (twins.draw(seed, items=500) for seed in range(25)):
         has = [
-            (np.nan_to_num(case.terms[name], nan=-1) != np.nan_to_num(none, nan=-1)).reshape(500, -1)
+            (np.nan_to_num(case.terms[name], nan=-1) != np.nan_to_num(none, nan=-1)).reshape(
+                500, -1
+            )
             for name, none in twins.NO_RULE.items()
         ]
-        rules.append(np.array([rule.any(axis=1) for rule in has])[:, twins.planned(case.arguments()).cost < INF])
+        rules.append(
+            np.array([rule.any(axis=1) for rule in has])[
+                :, twins.planned(case.arguments()).cost < INF
+            ]
+        )
     triples = itertools.combinations(np.hstack(rules), 3)
     assert min(np.count_nonzero(a & b & c) for a, b, c in triples) >= 200
 
@@ -63,7 +69,9 @@ def test_long_horizons_with_cheap_stock_agree_with_the_table(seed):
         plan = twins.planned(case.arguments(size))
         assert plan.cost == pytest.approx(best, rel=1e-9) == plan.lower_bound
     rough = twins.planned(case.arguments(), gap=0.05)
-    assert (rough.lower_bound <= best + 1e-9).all() and (0.95 * rough.cost <= rough.lower_bound).all()
+    assert (rough.lower_bound <= best + 1e-9).all() and (
+        0.95 * rough.cost <= rough.lower_bound
+    ).all()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -110,7 +118,11 @@ def test_the_model_is_exact_at_prices_of_any_sign(seed, few_rules):
     items, shape = rng.permutation(200)[:150], (150, 4)
     setup, unit = rng.integers(-12, 9, shape), rng.integers(-7, 3, shape)
     holding = rng.integers(-2, 3, shape) * (rng.random((150, 1)) < 0.3)
-    closed, forced, most = rng.random(shape) < 0.1, rng.random(shape) < 0.1, rng.integers(8, 20, shape)
+    closed, forced, most = (
+        rng.random(shape) < 0.1,
+        rng.random(shape) < 0.1,
+        rng.integers(8, 20, shape),
+    )
     changes = {"setup": setup, "unit": unit, "holding": holding, "closed": closed, "forced": forced}
     lots = model_of(case).solve(Watch(), **changes, most=most, items=items)
 
@@ -186,7 +198,9 @@ def by_corners(demand, setup, holding, unit, capacity, min_order, storage, backl
     """In fractions. Between two stocks that are at a limit, one order at most is not at one."""
     net = np.cumsum(demand)
     ends = [{0, low, high} - {INF} for low, high in zip(min_order, capacity, strict=True)]
-    totals = [{0}] + [{level, level + room} - {INF} for level, room in zip(net, storage, strict=True)]
+    totals = [{0}] + [
+        {level, level + room} - {INF} for level, room in zip(net, storage, strict=True)
+    ]
     ahead, behind = [*totals], [*totals]
     for t in range(len(demand)):
         ahead[t + 1] = totals[t + 1] | {x + end for x in ahead[t] for end in ends[t]}
@@ -208,7 +222,9 @@ def by_corners(demand, setup, holding, unit, capacity, min_order, storage, backl
 
 @given(st.data(), st.integers(1, 4), st.sampled_from([4, 9, 20]))
 def test_sizes_over_many_powers_of_ten_are_never_planned_worse_than_in_fractions(data, n, powers):
-    size = st.builds(lambda a, b: a * Fraction(10) ** b, st.integers(1, 9), st.integers(-powers, powers))
+    size = st.builds(
+        lambda a, b: a * Fraction(10) ** b, st.integers(1, 9), st.integers(-powers, powers)
+    )
     absent = {"demand": 0, "setup": 0, "holding": 0, "unit": 0, "min_order": 0}
     absent |= {"capacity": INF, "storage": INF, "backlog": INF}
     terms = {

@@ -65,7 +65,7 @@ def test_firm_orders_by_label(firm):
 
 @pytest.mark.parametrize("rule", [{"capacity": 30}, {"min_order": 40}, {"multiple": 10}])
 def test_a_firm_order_that_breaks_a_rule_is_kept_with_a_warning(rule):
-    with pytest.warns(LcoverWarning, match=f"order of 35 for period 'Jan' .*{[*rule][0]}") as caught:
+    with pytest.warns(LcoverWarning, match=f"order of 35 for period 'Jan' .*{min(rule)}") as caught:
         plan = lot_size(BOLT, 25, 1, firm={"Jan": 35}, **rule)
     assert caught[0].filename == __file__ and plan.orders["Jan"] == 35
     assert plan.check(plan.orders).optimal
@@ -81,7 +81,10 @@ def test_a_firm_order_that_breaks_a_rule_is_kept_with_a_warning(rule):
         ({"firm": {"Feb": -1}}, "firm of item 'bolt' in period 'Feb' is -1"),
         ({"firm": INF}, "firm .* is inf"),
         ({"firm": {"Apr": 1}}, "'Apr' in firm"),
-        ({"firm": {"Mar": 4}, "lead_time": 1}, "4 for item 'bolt' in period 'Mar'.* after the last"),
+        (
+            {"firm": {"Mar": 4}, "lead_time": 1},
+            "4 for item 'bolt' in period 'Mar'.* after the last",
+        ),
         ({"firm": {"Feb": 4}, "setup": [1, INF, 1]}, "period 'Feb'.* closes"),
         ({"firm": {"Feb": 4}, "unit": PriceList.from_breaks([5], [1])}, "'Feb'.* has no price"),
     ],
@@ -194,7 +197,14 @@ def test_the_list_of_orders():
     options = {"lead_time": {"bolt": 1}, "initial_stock": {"bolt": 10}}
     acme = Resource("Acme", items=["nut"], fee=1)
     frame = lot_size(FORECAST, 25, 1, 2, **options, resources=acme).to_frame("order")
-    assert frame.columns.tolist()[:6] == "item period arrival quantity unit_price spend".split()
+    assert frame.columns.tolist()[:6] == [
+        "item",
+        "period",
+        "arrival",
+        "quantity",
+        "unit_price",
+        "spend",
+    ]
     assert frame.to_numpy().tolist() == [
         ["bolt", "Jan", "Feb", 20, 2, 40, "Feb", "", "need"],
         ["nut", "Jan", "Jan", 10, 2, 20, "Mar", "Acme", "need"],

@@ -32,7 +32,7 @@ cdef struct Node:
     int64_t lower, upper  # the period's own limits on the total
     int64_t least, most   # the same, with later periods in mind
     int64_t need          # the least total at which nothing is short
-    int64_t blur          # totals less than this above the holding's anchor may truly leave no stock
+    int64_t blur          # so many totals from the holding's anchor up may truly leave no stock
     Hinge hinges[3]       # holding, backlog, safety stock
     int64_t first_span    # of the step that leaves the node
     int64_t listed        # how many packs to list around an amount of that step

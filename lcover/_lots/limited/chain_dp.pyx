@@ -129,7 +129,8 @@ cdef class Search:
         """Make a plan of the path, keep it if it is the best, and return its cost."""
         cdef double magnitude = 0, cost = self.chain.follow(self.path, self.trial, &magnitude)
         if cost < self.cost:
-            self.cost, self.magnitude, self.best, self.trial = cost, magnitude, self.trial, self.best
+            self.cost, self.magnitude = cost, magnitude
+            self.best, self.trial = self.trial, self.best
         return cost
 
     cdef int sweep(

@@ -46,7 +46,9 @@ class _Span(NamedTuple):
 
     def piece(self, scale: int) -> Piece:
         slope = (self.cost(self.high) - self.cost(self.low)) / (self.high - self.low or 1)
-        return Piece(int(self.low * scale), int(self.high * scale), self.cost(self.low), slope / scale)
+        return Piece(
+            int(self.low * scale), int(self.high * scale), self.cost(self.low), slope / scale
+        )
 
     def divided(self, amount: Any) -> list["_Span"]:
         """The span in parts that are exact at the amount. Packs too small to tell do not count."""
@@ -62,7 +64,9 @@ def _meant(value: float) -> Any:
     if not math.isfinite(value):
         return value
     decimal = Fraction(f"{value:.12g}")
-    return decimal if abs(decimal - Fraction(value)) <= _LAST_BITS * abs(decimal) else Fraction(value)
+    return (
+        decimal if abs(decimal - Fraction(value)) <= _LAST_BITS * abs(decimal) else Fraction(value)
+    )
 
 
 def _doubt(value: Any) -> Any:
@@ -76,14 +80,18 @@ def plan_in_fractions(terms: Terms, watch: Watch) -> Exact | None:
     periods, lead, rows = terms.demand.shape[1], terms.lead_time_of(0), terms.slopes.shape[2]
     given: dict[str, Any] = {}
     for name, absent in ABSENT.items():
-        values: Floats = np.array([absent]) if getattr(terms, name) is None else getattr(terms, name)
+        values: Floats = (
+            np.array([absent]) if getattr(terms, name) is None else getattr(terms, name)
+        )
         shape = (periods, rows) if name in ("slopes", "intercepts", "low", "high") else periods
         given[name] = np.frompyfunc(_meant, 1, 1)(np.broadcast_to(values[0], shape))
     initial = _meant(terms.initial[0])
     net = np.cumsum(given["demand"] - given["receipts"]) - initial
     doubts = {name: np.frompyfunc(_doubt, 1, 1)(values) for name, values in given.items()}
     error = np.cumsum(doubts["demand"] + doubts["receipts"]) + _doubt(initial) + doubts["safety"]
-    error += doubts["firm"].sum() + doubts["multiple"].any() * _LAST_BITS * (abs(net) + given["safety"])
+    error += doubts["firm"].sum() + doubts["multiple"].any() * _LAST_BITS * (
+        abs(net) + given["safety"]
+    )
     error *= 1 + periods // 16
     reach = max(0, *(net + given["safety"]))
     steps: list[list[_Span]] = []  # each period's orders, and then its lost sales
@@ -91,7 +99,9 @@ def plan_in_fractions(terms: Terms, watch: Watch) -> Exact | None:
         steps.append(_orders(given, t - lead, reach) if t >= lead else [])
         steps.append([_Span(Fraction(0), demand, 0, price)] if price < math.inf else [])
     firm = [t >= lead and given["firm"][t - lead] > 0 for t in range(periods)]
-    for t in np.flatnonzero(firm):  # a plan with no firm order would cost less, so it is netted
+    for t in np.flatnonzero(
+        firm
+    ).tolist():  # a plan with no firm order would cost less, so it is netted
         net[t:] -= given["firm"][t - lead]
     hard = (given["safety"] > 0) & (given["safety_cost"] == math.inf)
     may_lack = (given["backlog"] < math.inf) & ~hard & (np.arange(periods) < periods - 1)
@@ -107,7 +117,11 @@ def plan_in_fractions(terms: Terms, watch: Watch) -> Exact | None:
         for level, side, rate in (
             (net[t] + error[t], 1, given["holding"][t]),
             (net[t] - error[t], -1, given["backlog"][t] if may_lack[t] else 0),
-            (net[t] + safety - error[t], -1, given["safety_cost"][t] if safety and not hard[t] else 0),
+            (
+                net[t] + safety - error[t],
+                -1,
+                given["safety_cost"][t] if safety and not hard[t] else 0,
+            ),
         ):
             function = _with_hinge(function, int(level * scale), side, Fraction(rate) / scale)
         return function
@@ -120,7 +134,13 @@ def plan_in_fractions(terms: Terms, watch: Watch) -> Exact | None:
         ]
         try:
             units, cost = reference.solve(
-                range(1, periods + 1), range(0, 2 * periods + 1, 2), offers, limits, watch, charge, MOST_PIECES
+                range(1, periods + 1),
+                range(0, 2 * periods + 1, 2),
+                offers,
+                limits,
+                watch,
+                charge,
+                MOST_PIECES,
             )
         except reference.NoWay:
             return Exact(math.inf)
@@ -136,7 +156,7 @@ def plan_in_fractions(terms: Terms, watch: Watch) -> Exact | None:
             stock = np.where(abs(stock) <= error, 0, stock)
             stock = np.where(abs(stock - given["safety"]) <= error, given["safety"], stock)
             orders = np.append(amounts[2 * lead :: 2], [0] * lead)
-            for t in np.flatnonzero(firm):
+            for t in np.flatnonzero(firm).tolist():
                 orders[t - lead] = given["firm"][t - lead]
                 cost += float(min(span.cost(span.low) for span in steps[2 * t]))
             return Exact(float(cost), orders, np.minimum(stock, given["storage"]), amounts[1::2])

@@ -14,7 +14,6 @@ from ..._costs.rows import ANY_AMOUNT, PriceRows
 from ..._family.nesting import Nesting
 from .axes import Axes
 
-
 # Each field of `PriceRows` by its name in `Terms`, and the value that pads an item's rows.
 _FIELDS = {
     "unit": ("slopes", 0.0),
