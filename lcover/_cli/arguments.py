@@ -164,7 +164,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
         )
     reading("--ignore-rest", action="store_true", help="ignore every column that has no role")
     reading("--no-header", action="store_true", help="the columns are in the sample's order")
-    reading("--strict", action="store_true", help="refuse whatever is in doubt")
+    reading("--strict", action="store_true", help="refuse whatever would get a doubt or a note")
     reading("--decimal", choices=["point", "comma"], help="the decimal mark")
     reading("--encoding", type=encoding, metavar="NAME", help="such as cp1252 or cp932")
     reading("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -103,7 +103,7 @@ PLACES = [
 
 @pytest.mark.parametrize(("line", "content", "cost"), SURE)
 def test_what_is_understood_raises_no_doubt(line, content, cost):
-    result = answer(line, content, "--strict")
+    result = answer(line, content)
     assert (result["cost"], result["doubts"]) == (cost, [])
 
 
@@ -114,7 +114,7 @@ def test_a_doubt_is_named_and_its_command_settles_it(line, content, cost, word, 
     result = answer(line, content)
     (doubt,) = result["doubts"]
     assert (result["cost"], word in doubt, doubt in result["notes"]) == (cost, True, True)
-    again = rerun(result["command"] + " --strict")
+    again = rerun(result["command"])
     assert (again["cost"], again["doubts"]) == (pytest.approx(settled, abs=0.05), [])
 
 
@@ -243,7 +243,7 @@ def test_a_doubt_is_a_warning_of_its_own_in_python():
         lcover.read_network(io.StringIO(text))
     assert [each.category for each in caught] == [lcover.LcoverWarning, lcover.DoubtWarning]
     with pytest.warns(lcover.LcoverWarning, match="header is line 2"):
-        network = lcover.read_network(io.StringIO(text), where={"stage": "built"}, strict=True)
+        network = lcover.read_network(io.StringIO(text), where={"stage": "built"})
     assert network.n_edges == 3
     with pytest.raises(lcover.LcoverError, match=r"(?s)Setup time.*Shelf life.*Miete.*ignore="):
         lcover.read_forecast(io.StringIO(lines(TROUBLED)))
@@ -379,3 +379,13 @@ def test_a_plan_is_written_as_geojson():
     save(lines("name,x,y|a,1,6|b,1,7|c,2,7|d,2,6"), "side.csv")
     assert "longitude" in refused("augment", lines(PATH), *PLACED[1:], "-o", "x.geojson")
     assert "--positions" in refused("solve", PLAN, "-o", "x.geojson")
+
+
+def test_strict_refuses_a_harmless_note_too():
+    titled = "Our network\n\nu,v\na,b\nb,c\n"
+    assert solved("augment", titled, "-k", 2)["doubts"] == []
+    assert "--strict allows no note" in refused("augment", titled, "-k", 2, "--strict")
+    described = "u,v,description\na,b,the old line by the river\nb,c,a spur\n"
+    assert refused("augment", described, "-k", 2, "--strict").endswith(
+        "--strict --ignore description"
+    )

@@ -135,7 +135,7 @@ class Reading:
                 )
             for heading in self.unfiltered:
                 self.refuse(f"--where {heading}: there is no such heading in {names}")
-        if self.refusals or (self.strict and self.doubts):
+        if self.refusals or (self.strict and self.notes):
             raise _Refused
 
     @contextmanager
@@ -152,7 +152,7 @@ class Reading:
                 return
         lines = [str(error) for error in self.refusals.values()]
         if self.strict:
-            lines += [f"{doubt} (refused, since --strict allows no doubt)" for doubt in self.doubts]
+            lines += [f"{note} (refused, since --strict allows no note)" for note in self.notes]
         flags = self.settling()
         ending = f". {SETTLE} " if len(lines) == 1 else f"\n{SETTLE}\n"
         raise InputError("\n".join(lines) + (ending + spell(flags) if flags else ""), *flags)

@@ -44,7 +44,11 @@ def set_aside(
         except InputError as error:
             refusals[column] = error
     if len(doubtful) < len(columns := [column for column in columns if column not in refusals]):
-        table.note(f"ignored columns: {listed([table.heading(c) for c in columns], 20)}")
+        note = f"ignored columns: {listed([table.heading(c) for c in columns], 20)}"
+        if table.reading.strict:  # which refuses it, so a flag must settle it
+            table.doubt(note, *_ignoring(table, columns))
+        else:
+            table.note(note)
     if doubtful:
         _doubt(table, doubtful)
     table.waived.update(refusals)  # Once refused, they are in no later check.
@@ -66,8 +70,12 @@ def _doubt(table: Table, columns: list[int]) -> None:
         f" answer; read one with --column ROLE={which}, keep some rows with --where"
         f" {which}=VALUE, or confirm with --ignore {which} or --ignore-rest"
         f"{measures.to_resources(table) * limits}",
-        *(map(table.ignoring, columns) if len(columns) <= MANY else [REST]),
+        *_ignoring(table, columns),
     )
+
+
+def _ignoring(table: Table, columns: list[int]) -> list[Flag]:
+    return [*map(table.ignoring, columns)] if len(columns) <= MANY else [REST]
 
 
 def _matters(table: Table, column: int, texts: list[str], barred: Collection[str]) -> bool:

@@ -83,8 +83,8 @@ def read_sharing(
                 unused[name] = not (sells or at in by_file or np.isnan(own["capacity"]).all())
                 continue
             items = np.arange(len(demand.items))
-            is_clear = (
-                filled & {"per_stock", "per_spend"} or (not linked and (filled or len(names) < 2))
+            is_clear = filled & {"per_stock", "per_spend"} or (
+                not linked and (filled or len(names) < 2)
             )
             everyones += [name] * (not is_clear)
         use = _use(own, given, used, group, sells, demand.amounts.shape)

@@ -175,8 +175,8 @@ def read_hierarchy(
         ``columns`` maps a role to its heading, and ``where`` a heading to the values whose rows
         to keep. ``ignore`` lists headings to leave out, and ``ignore_rest`` leaves out all that
         have no role. ``no_header`` takes the columns in the order above. ``strict`` makes any
-        doubt an error. ``decimal`` (``"point"`` or ``"comma"``), ``encoding`` and ``sheet``
-        settle what a file leaves open.
+        doubt or note an error. ``decimal`` (``"point"`` or ``"comma"``), ``encoding`` and
+        ``sheet`` settle what a file leaves open.
 
     Returns
     -------
