@@ -5,12 +5,14 @@ an earlier build of lcover, to compare solves without limits.
 """
 
 import functools
+import itertools
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import limit_cases
 import limit_data
 import limit_peers
 import numpy as np
@@ -20,10 +22,12 @@ from instances import SHAPES, instance, stable_sort
 
 import lcover
 from lcover import Family, FixedCharge, Limits, lot_size, solve
+from lcover._base.gaps import relative_gap
 
 MILLION = 10**6
 PEER_SECONDS = float(os.environ.get("LCOVER_PEER_SECONDS", "5"))
 SEEDS = 14
+PEER_ITEMS = {"smoothed parts, packs": 30, "two years, cheap holding": 1, "a curve and backlog": 2}
 SAMPLE = [127, 383, 639]  # the middle of each third of the hospital's items
 
 PEAK_MEMORY = """
@@ -82,6 +86,7 @@ def against(report):
             )
             if target and peer / seconds < target:
                 target, note = None, f"{note}; too soon to decide the target of {target:,}"
+        note += f"; model: {results[0].model}"
         report(case, peer / seconds, "times", at_least=target, note=note)
 
     return add
@@ -114,7 +119,7 @@ def test_items_against_highs(shared_data, rule, timed, against):
     tiers = 1 if arguments["unit"] == limit_data.PRICES[0] else len(limit_data.PRICES)
     results = [
         limit_peers.highs_lots(
-            demand[item],
+            demand=demand[item],
             breaks=mean * limit_data.BREAKS[:tiers],
             prices=limit_data.PRICES[:tiers],
             seconds=peer_limit(1000 * seconds / len(SAMPLE)),
@@ -139,11 +144,91 @@ def test_growth_with_the_horizon(beside, report):
     report("`capacity`, 3,650 periods against 365", long / short, "times", at_most=30, note=note)
 
 
+def test_growth_under_a_tight_capacity(baseline, report):
+    demand = np.random.default_rng(0).uniform(50, 150, 36_500)
+    terms = {"setup": 600, "holding": 1, "unit": 10, "capacity": 105, "initial_stock": 1000}
+    times = {
+        n: baseline(proving(functools.partial(lot_size, demand[:n], **terms)), 3)
+        for n in (365, 3650, 36_500)
+    }
+    for short, long in itertools.pairwise(times):
+        case = f"a tight capacity, {long:,} periods against {short:,}"
+        note = f"{times[long] * 1e3:,.1f} and {times[short] * 1e3:,.1f} ms"
+        report(case, times[long] / times[short], "times", at_most=20, note=note)
+
+
+def test_one_small_call(beside, report):
+    demand = np.random.default_rng(0).integers(20, 100, 12).astype(float)
+    assert lot_size(demand, 300, 1).orders.max() > 120
+
+    def calls():
+        for _ in range(200):
+            lot_size(demand, 300, 1, capacity=120)
+
+    seconds, unit = beside(calls, stable_sort(MILLION))
+    case, note = "one call on 12 periods with a capacity", f"{seconds / 200 * 1e6:.0f} microseconds"
+    report(case, seconds / 200 / unit, "U", at_most=0.0003, note=note)
+
+
+@pytest.fixture
+def slowest(baseline, report):
+    """Report the worst of some seeds' runs, each of which must end in a proof."""
+
+    def add(name, runs):
+        times = [baseline(proving(run), 2) for run in runs]
+        note = f"{min(times) * 1e3:,.1f} to {max(times) * 1e3:,.1f} ms"
+        unit = baseline(stable_sort(MILLION), 3)
+        report(f"{name}, worst of {len(times)} seeds", max(times) / unit, "U", at_most=4, note=note)
+
+    return add
+
+
+@pytest.mark.parametrize("name", limit_cases.LOTS)
+def test_hard_lots(shared_data, name, slowest, timed, against):
+    real = {table: limit_data.catalogue(shared_data, table)[0] for table in limit_data.RULES}
+    cases = [limit_cases.LOTS[name](real, np.random.default_rng(seed)) for seed in range(3)]
+    slowest(name, [functools.partial(lot_size, **terms, workers=1) for terms in cases])
+    if name == "a curve and a capacity":
+        return  # no linear model can express it
+
+    count = PEER_ITEMS.get(name)
+    terms = {
+        key: value[:count] if np.ndim(value) == 2 else value for key, value in cases[0].items()
+    }
+    run = functools.partial(lot_size, **terms, workers=1)
+    seconds, optima, results = timed(run, 3), run().cost, []
+    for item in range(len(optima)):
+        own = {k: v[item].squeeze()[()] if np.ndim(v) == 2 else v for k, v in terms.items()}
+        unit, limit = own.pop("unit"), peer_limit(10 * seconds / len(optima))
+        if "backlog" in own:
+            results.append(limit_peers.highs_backlog(limit, price=limit_cases.curve, **own))
+        else:
+            results.append(limit_peers.highs_lots(limit, breaks=np.zeros(1), prices=[unit], **own))
+    against(f"the same against HiGHS, on {len(optima)} of the items", seconds, results, optima, 10)
+
+
+@pytest.mark.parametrize("name", limit_cases.SUPPLIERS)
+def test_hard_suppliers(name, slowest, timed, against):
+    cases = [limit_cases.SUPPLIERS[name](np.random.default_rng(seed)) for seed in range(SEEDS)]
+    slowest(name, [case.solver() for case in cases])
+    if name == "equal curves, a capacity":
+        return  # no linear model can express it
+
+    case, run = cases[0], cases[0].solver()
+    seconds = timed(run)
+    given = case.members, case.demand, *case.prices, peer_limit(10 * seconds)
+    results = [limit_peers.highs_family(*given, **case.limits, covers=on) for on in (True, False)]
+    against("the same against HiGHS", seconds, [min(results)], [run().cost], 10)
+
+
 @pytest.mark.parametrize("name", limit_data.G_FILES)
 def test_single_set_against_highs(shared_data, name, timed, against):
     case = limit_data.single_set(shared_data, name)
     seconds = timed(proving(case.solve, case.optimum))
-    result = limit_peers.highs_single_set(case, peer_limit(100 * seconds))
+    members, limit = [np.arange(len(case.unit))], peer_limit(100 * seconds)
+    result = limit_peers.highs_family(
+        members, [case.demand], case.unit, case.fixed, limit, case.capacity
+    )
     against(f"`{name}` against HiGHS", seconds, [result], [case.optimum], 100)
 
 
@@ -160,7 +245,8 @@ def test_knapsack(shared_data, name, in_u, baseline, report, against):
     ratio, note = in_u(proving(case.solve, case.optimum), MILLION, rounds=3)
     report(f"`{name}`, proved", ratio, "U", at_most=3, note=note)
     result = limit_peers.ortools_knapsack(case, PEER_SECONDS)
-    against("the same against OR-Tools", baseline(case.solve, 3), [result], [case.optimum])
+    target = 1 if name.startswith("knapPI_6") else None
+    against("the same against OR-Tools", baseline(case.solve, 3), [result], [case.optimum], target)
 
 
 def capped_shape(shape, n, seed=0):
@@ -192,11 +278,11 @@ def test_shape_on_many_seeds(shape, baseline, report):
         solution = run()
         times.append(time.perf_counter() - started)
         if solution.status != "optimal":
-            gaps.append(1 - solution.lower_bound / solution.cost)
+            gaps.append(relative_gap(solution.cost, solution.lower_bound))
     note = f"{min(times):.2f} to {max(times):.2f} s; {SEEDS - len(gaps)} proved"
     note += f", the rest within {max(gaps):.0e}" if gaps else ""
     case = f"capacities, 10^4, {shape}, median of {SEEDS} seeds"
-    report(case, np.median(times) / unit, "U", at_most=5, note=note)
+    report(case, np.median(times) / unit, "U", at_most=3, note=note)
 
 
 @pytest.fixture(scope="module")
