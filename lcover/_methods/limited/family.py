@@ -29,7 +29,8 @@ def solve_family(problem: Problem, plain: bool, watch: Watch, effort: Effort = U
     x, cost, bound, _, stuck, out_of_memory = (values[0] for values in found)
     if cost == math.inf:
         if stuck >= 0:
-            raise infeasible(nesting, WholeProblem(*given, plain, effort), int(stuck))
+            exactly = plain or len(x) <= effort.small_family
+            raise infeasible(nesting, WholeProblem(*given, exactly, effort), int(stuck))
         raise LcoverError(no_plan_message(out_of_memory))
     plan = Plan(x, None, problem.cost.total(x), float(bound), None, True)
     if out_of_memory and not plan.proved:
@@ -69,10 +70,12 @@ def solve_scenarios(
 
 def _improve(best: Findings, whole: WholeProblem, wanted: Array, gap: float, watch: Watch) -> None:
     """Solve again and again, each time with the rows made exact where the last plan lay."""
-    offers, aim = whole.offers, max(gap, TOLERANCE / 4)
-    most_rows, reach = offers.row_counts() + MOST_ROWS, np.zeros(len(wanted), np.int64)
-    while True:
+    offers, aim, reach = whole.offers, max(gap, TOLERANCE / 4), np.zeros(len(wanted), np.int64)
+    most_rows = None
+    while wanted.any():
         attempt, earlier = whole.attempt(wanted, best.bound, aim, watch), best.bound.copy()
+        if whole.plain:  # a plan on the coarser lattice may have leant on its rounding
+            best.cost[attempt.bound > best.cost] = math.inf
         best.offer(*whole.realise(attempt))
         np.maximum(best.bound, attempt.bound, out=best.bound)
         np.maximum(best.stuck, attempt.stuck, out=best.stuck)
@@ -83,19 +86,19 @@ def _improve(best: Findings, whole: WholeProblem, wanted: Array, gap: float, wat
             gained, left = best.bound - earlier, best.cost - best.bound
         if offers.step is not None and not whole.plain:
             # Where prices tie, some plan in whole packs may well meet the bound as it is.
-            tied = (gained <= TOLERANCE * earlier) | (
-                (earlier == 0) & (left < offers.dearest_pack())
-            )
-            if (tied := tied & wanted).any():
+            one_pack = offers.most(offers.rules.pack * offers.rules.unit)
+            tied = wanted & np.where(earlier > 0, gained <= TOLERANCE * earlier, left < one_pack)
+            if tied.any() and not watch.expired(watch.done):
                 near = whole.attempt(tied, best.bound, aim, watch, near=attempt.plan)
                 best.offer(*whole.realise(near))
                 wanted &= ~best.within(gap)
-        if not wanted.any() or watch.expired(watch.done):
-            best.stopped[wanted] = True
-            return
-        reach = np.where(gained < left / 8, np.minimum(32 * reach.clip(1), offers.width), reach)
-        wanted &= offers.refine(attempt.plan.ravel(), wanted, whole.slots(), reach)
-        crowded = wanted & (offers.row_counts() > most_rows)
-        best.stopped[crowded] = best.out_of_memory[crowded] = True
-        if not (wanted := wanted & ~crowded).any():
-            return
+        if most_rows is None:
+            most_rows = offers.row_counts() + MOST_ROWS
+        if wanted.any() and not watch.expired(watch.done):
+            # A bound that creeps shows equal elements taking each other's place.
+            reach = np.where(gained < left / 8, np.minimum(32 * reach.clip(1), offers.width), reach)
+            wanted &= offers.refine(attempt.plan.ravel(), wanted, whole.slots(), reach)
+        full = wanted & (offers.row_counts() > most_rows)
+        stopped = full | (wanted & watch.expired(watch.done))
+        best.out_of_memory[full] = best.stopped[stopped] = True
+        wanted &= ~stopped

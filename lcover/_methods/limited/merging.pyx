@@ -369,12 +369,15 @@ cdef class Merger:
         if self.request.may_halve and count > beam and not (self.half.step or self.thinned):
             if self.step <= 3 * log2(beam) and span > 16 * count:
                 return self.set_aside()
-        # Where prices tie, the limit may lie many steps away, and those are not held against it.
-        cdef int64_t short = self.aim() - self.current.at[count - 1].high
+        # Where prices tie, the aim may lie many steps away, and those are not held against it.
         cdef int64_t stride = self.bundle.at[self.bundle.count - 1].high - self.bundle.at[0].low
-        if short <= 0 and (self.thinned or not self.half.step):
+        cdef double steps_away = (self.aim() - self.current.at[count - 1].high) / max(stride, 1.0)
+        if self.half.wanted and self.thinned:
+            steps_away = self.half.wanted - self.bound(&self.current.at[count // 2])
+            steps_away /= self.queue.at[self.queue.start - 1].jump
+        if not steps_away > 0 and (self.thinned or not self.half.step):
             self.patience -= 1
-        return self.thin(&self.current, 1 if self.thinned and short // FAR > stride else beam)
+        return self.thin(&self.current, 1 if self.thinned and steps_away > FAR else beam)
 
     cdef int set_aside(self) except -1 nogil:
         """Make `current` the first half, and begin the second."""
@@ -391,7 +394,9 @@ cdef class Merger:
         finish(&self.gatherer, &self.half.reaching)
         self.half.step, self.half.origin = self.step, self.merged.total
         self.half.middle = states.at[states.count // 2].low
-        self.half.wanted = max(self.request.enough - self.dual_bound - mean, 0.0)
+        # An optimum costs at least the known bound, which is `enough` less the tolerance.
+        self.half.wanted = self.request.enough + 2 * self.request.window - self.dual_bound
+        self.half.wanted = max(self.half.wanted - mean, 0.0)
         self.merged, self.patience, self.current.count = State(0, 0), STEPS_TO_MEET, 0
         self.rise = self.fall = 0  # the first half may bring any state within the limits
         return push(&self.current, Piece(0, 0, 0, 0))

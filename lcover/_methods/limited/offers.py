@@ -128,8 +128,7 @@ class Offers:
         """Ceilings in units, raised by what rounding may have added to the packs under them."""
         if self.shrink is None:
             return ceilings
-        growth = np.zeros(len(self.grain))
-        np.maximum.at(growth, self.scenario, (1 / self.shrink - 1 + 2e-15) * (self.shrink < 1))
+        growth = self.most((1 / self.shrink - 1 + 2e-15) * (self.shrink < 1))
         added = np.minimum(ceilings.astype(float) * growth[:, None], float(self.lattice.widest))
         raised: Array = ceilings + each(math.ceil, added).astype(ceilings.dtype)
         return raised
@@ -244,11 +243,11 @@ class Offers:
         )
         return np.bincount(rules.owner[rule] + 1, minlength=self.size + 1).cumsum(), rows
 
-    def dearest_pack(self) -> Floats:
-        """Per scenario, the most that the goods in one pack cost."""
-        dearest = np.zeros(len(self.grain))
-        np.maximum.at(dearest, self.scenario, self.rules.pack * self.rules.unit)
-        return dearest
+    def most(self, by_rule: Any) -> Floats:
+        """Per scenario, the greatest of its rules' values, or 0."""
+        most = np.zeros(len(self.grain))
+        np.maximum.at(most, self.scenario, by_rule.astype(float))
+        return most
 
     def row_counts(self) -> Int64s:
         return np.bincount(self.scenario[self.spans.rule], minlength=len(self.grain))

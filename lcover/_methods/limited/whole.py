@@ -135,19 +135,35 @@ class WholeProblem:
 
         Given plans to stay ``near``, it is a brief search among whole packs, and proves nothing.
         """
-        offers, effort, n = self.offers, self.effort, self.shape[1]
+        offers, lower, effort, n = self.offers, self.lower, self.effort, self.shape[1]
         if near is not None:
-            offers, effort = offers.around(self._supply(near)), effort._replace(most_rounds=2)
+            offers, lower = self._neighbourhood(near, wanted)
+            effort = effort._replace(first_beam=effort.first_beam // 4 + 1, most_rounds=3)
         (starts, rows), found = offers.pieces(), Findings.blank(self.shape, self.lower.dtype)
         if self.plain:
             self._solve_plainly(starts, rows, wanted, found, watch)
             return found
-        given = self.tree, self.lower, self.upper, self.widest, starts, rows
+        given = self.tree, lower, self.upper, self.widest, starts, rows
         solve_trees(*given, wanted, known, gap, effort, found, watch)
         for at in np.flatnonzero(self.raised).tolist():  # each unit added may have had a cost
             slopes = rows["slope"][starts[at * n] : starts[(at + 1) * n]]
             found.bound[at] -= self.raised[at] * np.abs(slopes).max(initial=0)
         return found
+
+    def _neighbourhood(self, grains: Array, wanted: Array) -> tuple[Offers, Int64s]:
+        """The packs near these plans, and lower limits that keep each set near its total."""
+        supply, lower, set_at = (
+            self._supply(grains),
+            self.lower.copy(),
+            np.asarray(self.tree.set_at),
+        )
+        fall = self.offers.listed * self.offers.most(self.offers.step)
+        for at in np.flatnonzero(wanted).tolist():
+            held = self.tree.totals(supply.grains.reshape(self.shape)[at].astype(float))[set_at]
+            lower[at] = np.maximum(
+                lower[at], (held - fall[at]).clip(0, self.widest).astype(np.int64)
+            )
+        return self.offers.around(supply), lower
 
     def _solve_plainly(
         self, starts: Int64s, rows: Array, wanted: Array, found: Findings, watch: Watch
