@@ -8,6 +8,7 @@ import numpy as np
 from ..._base.periods import readings
 from ..._base.text import counted, show
 from ..._base.types import Floats, Int64s
+from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.naming import by_appearance
 from ..columns.table import Table, or_else
@@ -64,7 +65,9 @@ def read_amounts(table: Table, columns: list[int]) -> tuple[Floats, dict[str, Fl
 
 def without_totals(demand: Demand, cell: Callable[[int], tuple[int, int]]) -> Demand:
     """Leave out the items that are totals of others, period by period."""
-    labels = {at: name for at, name in enumerate(demand.items) if totals.says_total(name)}
+    names = Names.of(list(demand.items))
+    grid = replace(demand.table.grid, text=names.text, bounds=names.bounds)
+    labels = totals.labelled_totals(grid, names.cells)
     if not 0 < len(labels) < len(demand.items):
         return demand
     kept = np.flatnonzero(totals.sift(demand.table, labels, demand.amounts, cell))
