@@ -73,7 +73,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     for term, meaning in SCHEDULES.items():
         meaning += ": a file of item,period,quantity, or units in every period"
         add(f"--{term}", type=_file_or_amount, metavar="FILE", help=meaning)
-        add(f"--{term}-sheet", metavar="NAME", help="its sheet, if it is a workbook")
+        add(f"--{term}-sheet", metavar="NAME", help="its sheet, or one of FILE")
     add_side(parser, "check", "price a plan of your own: item,period,quantity")
     add("--orders", metavar="FILE", help="write the orders; .xlsx has a sheet for each supplier")
     add("--skip-infeasible", action="store_true", help="plan the items that can be planned")

@@ -146,6 +146,10 @@ def test_a_pack_with_no_price_beside_it_is_a_doubt():
         ("Delivered", ["2027-01-04", "2027-01-11"]),
         ("Delivered", ["no", "no"]),
         ("Vendor", ["Acme", "Acme"]),
+        ("Vendor", ["#N/A", "#N/A"]),
+        ("Firm orders", ["0", "7"]),
+        ("Lost sales", ["", ""]),
+        ("Lead days", ["0", "0"]),
     ],
 )
 def test_a_role_is_not_forced_on_other_values(heading, cells):
@@ -211,6 +215,7 @@ def test_validity_that_is_unclear(rows, until, cause):
         ("month,alto,medio,bajo|1,9,7,5|2,8,6,4|3,12,9,7", "demand='medio'", "period=month"),
         ("item,1,2|q0.1,1,2|q0.5,2,3|q0.9,4,4", "--where item='q0.5'", "item=item"),
         ("item,on_hand,backlog,1,2|a,0,35,5,5|b,2,12,5,5", "past_due", "backlog=backlog"),
+        ("item,MOQ (pallets),1,2|a,20,5,5", "--resources", "min_order=MOQ (pallets)"),
         ("Teil,1,2|a,5,5", "read as the items", "item=Teil"),
     ],
 )

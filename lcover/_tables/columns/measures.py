@@ -117,8 +117,8 @@ def _counts_goods(table: "Table", role: str) -> bool:
     cause = f"{show(label)} seems to be in another measure than the demand{to_resources(table)}"
     cause += "; if it is in the same, name it with --column"
     in_money = not bulk.isdisjoint(CURRENCIES)
-    # Demands too may wear a currency's format, or in a hierarchy be in pallets.
-    if label == table.heading(role) and (to_resources(table) or in_money):
+    # Demands too may wear a currency's format, or be in pallets without saying so.
+    if label == table.heading(role) and in_money:
         refuse_role(table, role, cause)
     else:
         table.doubt(

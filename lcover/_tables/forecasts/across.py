@@ -19,7 +19,7 @@ from .demand import (
     take_year,
     without_totals,
 )
-from .layout import DEMAND_WORDS, LAYOUT, SCHEDULED, is_date
+from .layout import DEMAND_WORDS, LAYOUT, is_date
 
 # Beside a column of dates, these are measures of one thing, and not items.
 NOT_ITEMS = (
@@ -55,7 +55,7 @@ def read_across(table: Table, calendar: Calendar) -> Demand:
     if repeat := first_repeat(ranked(items)[0]):
         later, earlier = (columns[at] for at in repeat)
         raise table.error(-1, later, f"the item is repeated: it is also column {earlier + 1}")
-    for role in ("initial_stock", "safety_stock", "past_due", "capacity", "storage", *SCHEDULED):
+    for role in ("initial_stock", "safety_stock", "past_due", "capacity", "storage", "receipts"):
         if role in table and len(items) > 1:
             cause = "each item needs its own, so use the columns item, period and demand"
             raise table.error(-1, role, cause)

@@ -29,14 +29,14 @@ CASES = re.compile(
 
 def read_demand(table: Table, calendar: Calendar) -> Demand:
     drop_unfit_roles(table)
-    if "item" not in table and "demand" not in table:  # The items may be machines, or firms.
-        for role in {*SHARED, "firm", "price_per"} - table.chosen:
+    if "item" not in table and "demand" not in table:  # The items may be machines.
+        for role in {*SHARED, "price_per"} - table.chosen:
             table.columns.pop(role, None)
     read = _form(table)
-    if read is not read_long and "delivered" in table:
-        if "delivered" in table.chosen:
-            raise table.error(-1, "delivered", "it needs the columns item, period and demand")
-        del table.columns["delivered"]
+    for role in ("delivered", "firm") if read is not read_long else ():
+        if role in table.chosen:
+            raise table.error(-1, role, "it needs the columns item, period and demand")
+        table.columns.pop(role, None)
     demand = read(table, calendar)
     demand = replace(demand, items=tuple(demand.items))  # decoded once
     note_lookalikes(table, "item", demand.items)

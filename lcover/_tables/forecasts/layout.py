@@ -73,7 +73,7 @@ TERMS = {
         signs="lost sales?",
         fillers=RATE_WORDS,
     ),
-    "firm": Role(likely="firm_order firm_orders firm_planned_orders", dashed=True),
+    "firm": Role(dashed=True),  # "Firm orders" are as often the customers'.
 }
 # What an item has besides: in a forecast, or in an item master.
 OF_AN_ITEM = {

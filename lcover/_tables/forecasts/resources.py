@@ -52,7 +52,7 @@ def read_sharing(
     sources: Sequence[Demand], side: Side | None, uses: Side | None, pricing: Pricing
 ) -> tuple[tuple[Resource, ...], dict[str, Int64s]]:
     """The resources, and the items of each supplier."""
-    groups = _groups(sources)
+    groups = _groups(sources, matter=side is not None)
     suppliers = {name: group.items for name, group in groups.items() if group.is_supplier}
     demand = sources[0]
     if side is None:
@@ -147,13 +147,18 @@ def _names_suppliers(table: Table, role: str) -> bool:
     return role == "supplier" or headings.holds(table.heading(role), SELLERS)
 
 
-def _groups(sources: Sequence[Demand]) -> dict[str, Group]:
-    """Of two ``sources`` that name an item's supplier, the first wins."""
+def _groups(sources: Sequence[Demand], matter: bool) -> dict[str, Group]:
+    """Of two ``sources`` that name an item's supplier, the first wins.
+
+    A spreadsheet's error value is refused only where the names ``matter`` to the plan.
+    """
     groups: dict[str, Group] = {}
     for role in SHARED:
         free = np.ones(len(sources[0].items), bool)
         for source in (source for source in sources if role in source.table):
-            table, cells = source.table, source.table.names(role, optional=True)
+            table, cells = source.table, source.table.cells(role)
+            if matter:
+                table.names(role, optional=True)
             filled = np.append(table.grid.filled(cells), False)[source.rows]
             rows = np.where(filled, source.rows, -1).max(axis=1)
             items = np.flatnonzero(free & (rows >= 0))

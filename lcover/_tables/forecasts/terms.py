@@ -63,7 +63,7 @@ def _convert(source: Demand) -> None:
             raise table.error(-1, "lead_days", f"{show(table.heading('lead_time'))} is one too")
         table.columns["lead_time"], unit = table.columns.pop("lead_days"), "day"
         numbers["lead_time"] = numbers["lead_days"]
-    if "lead_time" not in table or unit == source.periods.length != "":
+    if not (numbers["lead_time"] > 0).any() or unit == source.periods.length != "":
         return
     heading, values, length = (
         table.heading("lead_time"),
@@ -119,7 +119,7 @@ def _check(source: Demand, role: str) -> None:
         table.check(holds, role, f"{what} need their period, so {way}")
     if role == "past_due":
         table.assume(f"{show(table.heading(role))} is added to the first period's demand")
-    if role in ("backlog", "lost_sales"):
+    if role in ("backlog", "lost_sales") and not np.isnan(values).all():
         _check_penalty(source, role)
 
 
