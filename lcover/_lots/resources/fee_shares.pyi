@@ -1,14 +1,13 @@
 from ..._base.types import Floats
 from ..._base.watch import Watch
 
-def sweep(
-    need: Floats,
-    setup: Floats,
-    unit: Floats,
-    holding: Floats,
+def climb(
+    items: Floats,
     fee: Floats,
     weight: Floats,
-    share: Floats,
-    ceiling: float,
+    start: Floats,
+    steps: int,
+    stride: float,
+    enough: float,
     watch: Watch,
-) -> tuple[float, Floats]: ...
+) -> tuple[float, Floats, Floats]: ...

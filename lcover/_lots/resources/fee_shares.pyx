@@ -1,13 +1,11 @@
-"""A bound under one fee: each period's fee is shared out, and every item is planned alone.
+"""The ascent of `prices.py` for its commonest case: linear items under one fee.
 
-Whatever the shares, the items' optima add up to a bound, less what the shares overcharge. With
-`after[s]` an item's least cost from period s on, starting with no stock,
+Each period's fee is shared out, and every item is planned alone. Whatever the shares, the items'
+optima add up to a bound. With `after[s]` an item's least cost from period s on, with no stock,
 
     after[s] = min over e >= s of  setup[s] + share[s] + goods(s..e) + after[e + 1].
 
-A sweep visits the periods in turn. An item's *gain* is what it saves by ordering there if it pays
-no share. The fee is shared so that the gains left over are level, which never lowers the bound.
-Arrays are periods by items, so that the inner loops run over items.
+An item's share of a period then rises with how often it has lately ordered there.
 """
 
 from libc.math cimport INFINITY
@@ -16,85 +14,89 @@ from ..._base.watch cimport Watch, tick
 
 import numpy as np
 
+cdef double MIX = 0.2  # the weight of the newest plans in the averages
 
-def sweep(
-    const double[:, ::1] need, const double[:, ::1] setup, const double[:, ::1] unit,
-    const double[:, ::1] holding, const double[::1] fee, const double[::1] weight,
-    double[:, ::1] share, double ceiling, Watch watch,
+
+def climb(
+    const double[:, :, ::1] items, const double[::1] fee, const double[::1] weight, start,
+    Py_ssize_t steps, double stride, double enough, Watch watch,
 ):
-    """Improve `share`. Returns the bound before, and by period the items' gains less the fee.
+    """The best bound, its shares, and how often each period was used of late.
 
-    Deciding a period against the sign of that margin raises the bound by its size. `weight` is
-    each item's scale, and a gain counts for at most `ceiling`.
+    `items` is items by periods by (need, setup, unit, holding), and `weight` is their scales.
     """
-    cdef Py_ssize_t periods = need.shape[0], n = need.shape[1], s, e, i
-    # `before[e]` is the least cost up to period e, by the orders that the sweep has passed.
-    cdef double[:, ::1] after = np.zeros((periods + 1, n)), ordering = np.empty((periods, n))
-    cdef double[:, ::1] before = np.full((periods + 1, n), INFINITY), rows = np.empty((3, n))
-    cdef double* rate = &rows[0, 0]
-    cdef double* goods = &rows[1, 0]
-    cdef double* least = &rows[2, 0]
-    margins = np.empty(periods)
-    cdef double[::1] margin = margins
-    cdef double bound = 0, charged
+    cdef Py_ssize_t n = items.shape[0], periods = items.shape[1], i, t
+    best_share, used = np.zeros((periods, n)), np.zeros(periods)
+    cdef double[:, ::1] share = np.array(start, order="C"), best = best_share
+    cdef double[:, ::1] often = np.zeros((periods, n))
+    cdef double[::1] after = np.zeros(periods + 1), usage = used
+    cdef Py_ssize_t[::1] until = np.zeros(periods, np.intp)
+    cdef double bound, highest = -INFINITY, shrink = 0.01 ** (1.0 / steps)
     with nogil:
-        for s in range(periods - 1, -1, -1):
-            tick(watch, n * (periods - s))
-            for i in range(n):
-                rate[i], goods[i], least[i] = unit[s, i], setup[s, i], INFINITY
-            for e in range(s, periods):
+        for _ in range(steps):
+            bound = 0
+            for t in range(periods):
                 for i in range(n):
-                    goods[i] += rate[i] * need[e, i]
-                    rate[i] += holding[e, i]
-                    least[i] = min(least[i], goods[i] + after[e + 1, i])
-            charged = 0
+                    share[t, i] += stride * weight[i] * often[t, i]
+                    often[t, i] *= 1 - MIX
+                bound += min(0.0, fee[t] - share_out(&share[t, 0], &weight[0], n, fee[t]))
             for i in range(n):
-                charged += share[s, i]
-                ordering[s, i], after[s, i] = least[i], least[i] + share[s, i]
-                if need[s, i] == 0:
-                    after[s, i] = min(after[s, i], after[s + 1, i])
-            bound += min(0.0, fee[s] - charged)
-        for i in range(n):
-            bound += after[0, i]
-            before[0, i] = 0
-
-        for s in range(periods if bound < INFINITY else 0):
-            tick(watch, n * (periods - s))
+                plan_alone(&items[i, 0, 0], &share[0, i], n, periods, &after[0], &until[0])
+                bound, t = bound + after[0], 0
+                while t < periods:
+                    often[t, i] += MIX * (until[t] > t)
+                    t = max(until[t], t + 1)
+            if bound > highest:
+                highest = bound
+                best[...] = share
+            else:
+                stride *= shrink
+            if highest >= enough or tick(watch, 16 * n * periods):
+                break
+        for t in range(periods):
             for i in range(n):
-                least[i] = INFINITY
-                if need[s, i] == 0:
-                    before[s + 1, i] = min(before[s + 1, i], before[s, i])
-            for e in range(s + 1, periods + 1):
-                for i in range(n):
-                    least[i] = min(least[i], before[e, i] + after[e, i])
-            margin[s] = -fee[s]
-            for i in range(n):
-                least[i] = min(least[i] - before[s, i] - ordering[s, i], ceiling)
-                margin[s] += max(least[i], 0.0)
-            level(least, &weight[0], n, fee[s], &share[s, 0])
-            for i in range(n):
-                rate[i], goods[i] = unit[s, i], before[s, i] + setup[s, i] + share[s, i]
-            for e in range(s, periods):
-                for i in range(n):
-                    goods[i] += rate[i] * need[e, i]
-                    rate[i] += holding[e, i]
-                    before[e + 1, i] = min(before[e + 1, i], goods[i])
-    return bound, margins
+                usage[t] += often[t, i] * share[t, i] / fee[t] if fee[t] else 0
+    return highest, best_share, used
 
 
-cdef void level(
-    const double* gain, const double* weight, Py_ssize_t n, double fee, double* share
+cdef void plan_alone(
+    const double* item, const double* share, Py_ssize_t stride, Py_ssize_t periods, double* after,
+    Py_ssize_t* until,
 ) noexcept nogil:
-    """Shares of max(0, gain - cut * weight) that add up to the fee (Michelot's projection)."""
-    cdef double cut = -INFINITY, gains, weights
+    """Fill in `after`, and the period `until` which an order lasts: its own if there is none."""
+    cdef Py_ssize_t s, e, end
+    cdef const double* period
+    cdef double rate, cost, least
+    for s in range(periods - 1, -1, -1):
+        period = item + 4 * s
+        least, end = after[s + 1] if period[0] == 0 else INFINITY, s
+        cost, rate = period[1] + share[s * stride], period[2]
+        for e in range(s, periods if cost < INFINITY else s):
+            period = item + 4 * e
+            if (rate - period[2]) * period[0] > period[1] + share[e * stride]:
+                break  # a new order is cheaper for this need, and so for all later ones
+            cost, rate = cost + rate * period[0], rate + period[3]
+            if cost + after[e + 1] < least:
+                least, end = cost + after[e + 1], e + 1
+        after[s], until[s] = least, end
+
+
+cdef double share_out(double* share, const double* weight, Py_ssize_t n, double fee) noexcept nogil:
+    """Michelot's projection: cut all shares by weight until they make the fee. Returns the sum."""
+    cdef double cut = -INFINITY if fee else INFINITY, shares, weights
     cdef Py_ssize_t i, paying, paid = n + 1
+    cdef bint pays
     while True:
-        gains, weights, paying = 0, 0, 0
+        shares, weights, paying = 0, 0, 0
         for i in range(n):
-            if gain[i] > cut * weight[i]:
-                gains, weights, paying = gains + gain[i], weights + weight[i], paying + 1
+            pays = share[i] > cut * weight[i]
+            shares, weights = shares + pays * share[i], weights + pays * weight[i]
+            paying += pays
         if paying == 0 or paying >= paid:
             break
-        cut, paid = (gains - fee) / weights, paying
+        cut, paid = (shares - fee) / weights, paying
+    shares = 0
     for i in range(n):
-        share[i] = gain[i] - cut * weight[i] if fee > 0 and gain[i] > cut * weight[i] else 0
+        share[i] = max(0.0, share[i] - cut * weight[i])
+        shares += share[i]
+    return shares

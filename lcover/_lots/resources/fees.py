@@ -7,11 +7,12 @@ from itertools import count
 import numpy as np
 
 from ..._base.types import Array, Floats
-from .fee_shares import sweep
+from .fee_shares import climb
 from .group import Group
 from .needs import Linear, hard_floor, may_lose, needs
 from .prices import Prices
 
+_STEPS = 60  # of one ascent
 _SHARES_KEPT = 2**24  # values: beyond these, waiting nodes start again from the root's shares
 
 
@@ -29,24 +30,19 @@ class FeeTree:
         exact = (hard_floor(terms) == terms.safety).all() and not may_lose(terms).any()
         if len(group.resources) == 1 and group.linear.all() and exact:
             need = needs(terms, terms.safety)
-            self.linear = Linear(*(np.array(a.T, order="C") for a in Linear.of(terms, need)))
+            self.linear = np.ascontiguousarray(np.stack(Linear.of(terms, need), axis=2))
             stock = np.cumsum(need + terms.limit("receipts") - terms.demand, axis=1)
             self.unavoidable = float((terms.holding * (stock + terms.initial[:, None])).sum())
-        parts = group.weight[:, None] * group.member
-        parts /= group.summed(parts[..., None])[group.slots, 0]
-        self.root_share = parts[..., None] * group.fee[group.slots]
-        self.order = count()
+        self.root_share = group.usual_share * np.ones(group.periods) / 2
+        self.order, self.price = count(), np.zeros(group.fee.shape)
         root = group.bound, next(self.order), (group.fee == 0).astype(np.int8), self.root_share
         self.waiting = [root]
         self.dropped = math.inf  # the least bound of what has been left out
-        self.tried: set[bytes] = set()
+        self.tried: dict[bytes, float] = {}
 
     @property
     def exhausted(self) -> bool:
         return not self.waiting
-
-    def capacity_price(self) -> Floats:
-        return np.zeros(self.group.fee.shape)
 
     def search(self, seconds: float) -> None:
         group = self.group
@@ -59,78 +55,55 @@ class FeeTree:
     def _expand(self, bound: float, decided: Array, share: Floats) -> None:
         group, first = self.group, not self.tried
         if decided.all():
-            lots = group.plan_apart(closed=group.of_items(decided < 0))
-            if lots.cost.max() < math.inf:
-                group.offer(lots.orders, lots.lost)
-            bound = max(bound, lots.bound.sum() + group.fee[decided > 0].sum())
-            self.dropped = min(self.dropped, bound)
+            self.dropped = min(self.dropped, max(bound, self._try(decided > 0)))
             return
-        relax = self._by_ascent if self.linear is None else self._by_sweeps
-        own, share, margin, leaning = relax(decided, share, first)
+        for turn in range(4 if first else 1):
+            own, share, used = self._relax(decided, share, 0.4 / 2**turn if first else 0.1)
+            if (bound := max(bound, own)) < group.good_enough:
+                self._try(np.where(decided, decided > 0, used > 0.5))
+            if bound >= group.good_enough:
+                self.dropped = min(self.dropped, bound)
+                return
         if first:
             self.root_share = share
-        if (bound := max(bound, own)) < group.good_enough:
-            self._try(np.where(decided, decided, leaning) > 0)
-        if bound >= group.good_enough:
-            self.dropped = min(self.dropped, bound)
-            return
-        settled = (decided == 0) & (own + abs(margin) >= group.good_enough)
-        self.dropped = min(self.dropped, own + abs(margin[settled]).min(initial=math.inf))
-        decided = np.where(settled, np.sign(margin), decided).astype(np.int8)
-        at = np.where(decided, math.inf, abs(leaning)).argmin()
-        if len(self.waiting) * share.size > _SHARES_KEPT:
+        elif len(self.waiting) * share.size > _SHARES_KEPT:
             share = self.root_share
-        for choice in (decided.flat[at],) if decided.all() else (1, -1):
+        at = np.where(decided, math.inf, abs(used - 0.5)).argmin()
+        for choice in 1, -1:
             decided = decided.copy()
             decided.flat[at] = choice
             heapq.heappush(self.waiting, (bound, -next(self.order), decided, share))
 
-    def _try(self, on: Array) -> None:
-        if on.tobytes() not in self.tried:
-            self.tried.add(on.tobytes())
-            lots = self.group.plan_apart(closed=self.group.of_items(~on))
+    def _try(self, on: Array) -> float:
+        """Offer the best plan for these periods. Returns a bound, if all their fees are paid."""
+        group, key = self.group, on.tobytes()
+        if key not in self.tried:
+            lots = group.plan_apart(closed=group.of_items(~on))
+            self.tried[key] = float(lots.bound.sum() + group.fee[on].sum())
             if lots.cost.max() < math.inf:
-                self.group.offer(lots.orders, lots.lost)
+                group.offer(lots.orders, lots.lost)
+        return self.tried[key]
 
-    def _by_sweeps(
-        self, decided: Array, start: Floats, first: bool
-    ) -> tuple[float, Floats, Floats, Floats]:
-        """A bound, its shares, the margins that decide periods, and which way each leans."""
-        assert self.linear is not None
-        group, (need, setup, unit, holding) = self.group, self.linear
-        setup = np.where(decided.T < 0, math.inf, setup)
-        fee, share = group.fee[0] * (decided[0] == 0), np.array(start[:, 0].T, order="C")
-        share *= decided.T == 0
-        paid = self.unavoidable + group.fee[decided > 0].sum()
-        bound = -math.inf
-        for _ in range(200 if first else 40):
-            last = bound
-            bound, margin = sweep(
-                need, setup, unit, holding, fee, group.weight, share, group.total, group.watch
-            )
-            bound += paid
-            group.work += 2e-5 + 1e-9 * need.size * len(need)
-            if group.finished or bound >= group.good_enough:
-                break
-            if bound - last < STALL * (group.total - bound):
-                if not first:
-                    break
-                total = group.total
-                self._try(np.where(decided, decided, margin) > 0)
-                if group.total == total:
-                    break
-        return bound, share.T[:, None], margin[None], margin[None]
-
-    def _by_ascent(
-        self, decided: Array, start: Floats, first: bool
-    ) -> tuple[float, Floats, Floats, Floats]:
+    def _relax(self, decided: Array, share: Floats, stride: float) -> tuple[float, Floats, Floats]:
+        """A bound, its shares, and how far each period is in use."""
         group = self.group
-        prices = Prices(group, decided, start)
-        for _ in range(10 if first else 1):
-            prices.climb(30)
-            self._try(np.where(decided, decided, prices.on - 0.5) > 0)
-        best = prices.best
-        return best.bound, best.share, group.summed(best.share) - group.fee, prices.on - 0.5
-
-
-STALL = 0.02
+        if self.linear is None:
+            prices = Prices(group, decided, share)
+            prices.stride = stride
+            prices.climb(_STEPS)
+            return prices.best.bound, prices.best.share, prices.on
+        items, paid = self.linear.copy(), self.unavoidable + group.fee[decided > 0].sum()
+        items[:, decided[0] < 0, 1] = math.inf
+        fee, enough = group.fee[0] * (decided[0] == 0), group.good_enough - paid
+        bound, shares, used = climb(
+            items,
+            fee,
+            group.usual_share.ravel(),
+            share[:, 0].T,
+            _STEPS,
+            stride,
+            enough,
+            group.watch,
+        )
+        group.work += 2e-4 + 2e-8 * _STEPS * share.size
+        return bound + paid, shares.T[:, None], used[None]

@@ -67,14 +67,18 @@ class Group:
 
         # Scales, by period: of each item's quantities and the cost that it can move, and of use.
         self.size = _positive(np.maximum(terms.demand.mean(axis=1), apart.orders.mean(axis=1)))
-        setup = np.where(terms.setup < math.inf, terms.setup, 0).mean(axis=1)
-        movable = setup + terms.holding.mean(axis=1) * self.size + apart.cost / periods / 100
-        self.weight = _positive(movable)
+        setup = np.median(np.where(terms.setup < math.inf, terms.setup, 0), axis=1)
+        holding = np.median(terms.holding, axis=1) * self.size
+        self.weight = _positive(setup + holding + apart.cost / periods / 100)
         self.volume = (self.per_unit + self.per_stock).mean(axis=2) * self.size[:, None]
         self.volume += self.per_order.mean(axis=2)
         self.usual_use = _positive(self.summed(self.volume[..., None]))
-        self.usual_price = self.summed((self.weight[:, None] * self.member)[..., None])
-        self.usual_price = (self.usual_price + self.fee.mean(axis=1)[:, None]) / self.usual_use
+        weights, fee = (
+            self.summed((self.weight[:, None] * self.member)[..., None]),
+            self.fee.mean(1),
+        )
+        self.usual_price = (weights + fee[:, None]) / self.usual_use
+        self.usual_share = self.weight[:, None, None] * (fee[:, None] / weights).clip(1)[self.slots]
 
         self.linear = is_linear(terms)
         self.rng = np.random.default_rng(0)
@@ -120,6 +124,10 @@ class Group:
         """By resource and period: whether any of these items is ordered."""
         return self.summed((orders > 0)[:, None] & self.member[items][..., None], items) > 0
 
+    def loads(self, use: Floats) -> Floats:
+        """How often the fee is paid, if it is."""
+        return np.asarray(np.maximum(1, np.ceil(use / self.load * (1 - SLACK))))
+
     def of_items(self, flags: Array) -> Array:
         """By item and period: whether any of its resources has the flag."""
         return np.asarray((flags[self.slots] & self.member[..., None]).any(axis=1))
@@ -129,6 +137,7 @@ class Group:
         price: "Floats | None" = None,
         fees: "Floats | float" = 0.0,
         closed: "Array | None" = None,
+        forced: "Array | None" = None,
         items: Array = ALL,
     ) -> Lots:
         """Each item's optimum when it pays ``price`` for use, and ``fees`` with each order."""
@@ -145,7 +154,8 @@ class Group:
                     extra["most"] = self.most[items]
         lots = self.model.solve(
             self.watch,
-            closed=None if closed is None else closed[items],
+            closed=closed[items] if closed is not None and closed.any() else None,
+            forced=None if forced is None else forced[items],
             items=None if items is ALL else items,
             **extra,
         )
@@ -182,12 +192,20 @@ class Group:
 
     def offer_part(self, plan: Plan, items: Array, orders: Floats, lost: Floats) -> Plan:
         """Offer ``plan`` with new rows from a method that leaves noise in the last digits."""
-        wholes = plan.orders.copy(), plan.lost.copy()
-        grain = 10.0 ** (6 - np.floor(np.log10(self.size[items]))).clip(-300, 300)[:, None]
-        for whole, part in zip(wholes, (orders, lost), strict=True):
-            short = np.rint(part * grain) / grain
-            whole[items] = np.where(abs(short - part) * grain < 1e-4, short, part).clip(0)
-        return self.offer(*wholes)
+        size, new_orders, new_lost = self.size[items, None], plan.orders.copy(), plan.lost.copy()
+        # Rounding the running total, where any amount will do, lets the stock end at exactly 0.
+        grain = 2 ** np.floor(np.log2(size) - 38)
+        so_far = _tidy(np.rint(orders.cumsum(axis=1) / grain) * grain, size)
+        orders = np.where(self.linear[items, None], np.diff(so_far, prepend=0), orders)
+        new_orders[items], new_lost[items] = _tidy(orders, size), _tidy(lost, size)
+        return self.offer(new_orders, new_lost)
+
+
+def _tidy(amounts: Floats, size: Floats) -> Floats:
+    """What is nearly a short decimal becomes one."""
+    scale = 10.0 ** (6 - np.floor(np.log10(size))).clip(0, 300)
+    short = np.rint(amounts * scale) / scale
+    return np.asarray(np.where(abs(short - amounts) < 1e-11 * size, short, amounts).clip(0))
 
 
 def _positive(scales: Floats) -> Floats:

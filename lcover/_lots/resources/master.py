@@ -6,17 +6,21 @@ dive settles the largest of those, and lets the smaller items make room.
 
 import math
 from collections.abc import Iterable
+from itertools import count
 
 import numpy as np
 
 from ..._base.types import Array, Floats
-from ..._highs import Highs, Model, Sparse, power_to_reach
+from ..._highs import Highs, LpResult, Model, Sparse, power_to_reach
 from ..audit import price_plan
 from ..model import Lots
 from .group import Group, Plan
 from .regimes import Regime
 
-_WHOLE = 1 - 1e-7
+_TRACE = 1e-7  # a share of a plan that is only noise
+_NEARLY = 1e-4  # of a setup, or of a pack
+_LARGE = 0.015  # of all use: the share of an item that the rest cannot make up for
+_FEW = 200  # free items, for which it is cheap to price in new plans at every step of a dive
 
 
 class Master:
@@ -26,47 +30,75 @@ class Master:
     item's ``chosen`` plan is taken as given, and a column is the change to another of its plans.
     """
 
+    base_allowed: Array
+
     def __init__(
         self, group: Group, highs: Highs, regime: Regime, price: Floats, seeds: Iterable[Lots]
     ) -> None:
         self.group, self.highs, self.regime, self.price = group, highs, regime, price
-        self.closed = None if regime.on.all() else group.of_items(~regime.on)
+        self.closed = group.of_items(~regime.on)
         self.penalty = 100 * np.maximum(group.usual_price, abs(price).max(axis=1, keepdims=True))
         self.penalty += 2 * np.nan_to_num(group.overtime, posinf=0).max(axis=1, keepdims=True)
-        self.mark = np.random.default_rng(0).uniform(1, 2, (2, group.n, group.periods))
+        self.mark = np.random.default_rng(0).uniform(1, 2, (group.n, 3, group.periods))
         self.known: set[tuple[int, float]] = set()
         self.item, self.cost = np.empty(0, np.intp), np.empty(0)
-        self.plans = np.empty((0, 2, group.periods))  # orders and lost sales
+        self.plans = np.empty((0, 3, group.periods))  # orders, lost sales, and setups paid
+        self.forced = np.zeros(self.closed.shape, bool)
         self.use = np.empty((0, *group.per_unit.shape[1:]))
-        self.free, self.chosen = np.ones(group.n, bool), np.zeros(group.n, np.intp)
+        self.free, self.chosen = np.ones(group.n, bool), np.arange(group.n)
+        self.bound = -math.inf
+        self.size = (group.volume * group.usual_price[group.slots, 0]).sum(axis=1)
         self.viable = len(self._generate(np.arange(group.n))) == group.n
-        for lots in seeds if self.viable else ():
-            self._add(np.arange(group.n), lots)
         if self.viable:
-            self.chosen = np.arange(group.n)
+            for lots in seeds:
+                self._add(np.arange(group.n), lots.orders, lots.lost)
             self._build()
 
-    def _add(self, items: Array, lots: Lots) -> Array:
-        """Pool the plans that are new, and return their places."""
-        group = self.group
-        marks = (lots.orders * self.mark[0, items] + lots.lost * self.mark[1, items]).sum(axis=1)
-        fit = lots.cost < math.inf
-        if self.closed is not None:
-            fit &= ~((lots.orders > 0) & self.closed[items]).any(axis=1)
-        keys = list(zip(items.tolist(), marks.tolist(), strict=True))
-        new = [at for at in np.flatnonzero(fit).tolist() if keys[at] not in self.known]
-        self.known.update(keys[at] for at in new)
-        items, orders, stock = items[new], lots.orders[new], lots.stock[new]
-        use = group.uses(orders, orders > 0, stock, items)
-        self.item, self.use = np.append(self.item, items), np.concatenate([self.use, use])
-        self.cost = np.append(
-            self.cost, price_plan(group.terms.of(items), orders, lots.lost[new]).cost
-        )
-        self.plans = np.concatenate([self.plans, np.stack([orders, lots.lost[new]], axis=1)])
-        return np.arange(len(self.item) - len(new), len(self.item))
+    def _add(self, items: Array, orders: Floats, lost: Floats) -> Array:
+        """Pool the plans that are new and keep the rules, and return their places."""
+        group, first = self.group, len(self.item)
+        plans = np.stack([orders, lost, (orders > 0) | self.forced[items]], axis=1)
+        marks = np.einsum("ikt,ikt->i", plans, self.mark[items])
+        rows = dict(zip(zip(items.tolist(), marks.tolist(), strict=True), count()))
+        if new := sorted(rows[key] for key in rows.keys() - self.known):
+            self.known.update(rows)
+            items, plans, terms = items[new], plans[new], group.terms.of(items[new])
+            orders, lost, placed = plans.transpose(1, 0, 2)
+            priced = price_plan(terms, orders, lost)
+            cost = priced.cost + terms.setup.sum(axis=1, where=placed > (orders > 0))
+            fit = (priced.findings[:, 0] == 0) & ~(placed * self.closed[items]).any(axis=1)
+            added = items, cost, plans, group.uses(orders, placed, priced.stock, items)
+            known = self.item, self.cost, self.plans, self.use
+            self.item, self.cost, self.plans, self.use = (
+                np.concatenate([old, more[fit]]) for old, more in zip(known, added, strict=True)
+            )
+        return np.arange(first, len(self.item))
 
     def _generate(self, items: Array) -> Array:
-        return self._add(items, self.group.plan_apart(self.price, closed=self.closed, items=items))
+        """Plan at the present prices. With capacities alone, that bounds the present branch."""
+        group = self.group
+        lots = group.plan_apart(self.price, 0.0, self.closed, self.forced, items)
+        if len(items) == group.n and not group.switched.any():
+            income = float((self.price * np.nan_to_num(group.capacity, posinf=0)).sum())
+            self.bound = max(self.bound, lots.bound.sum() - income * (1 + 1e-14))
+        return self._add(items, lots.orders, lots.lost)
+
+    def _restrict(self, items: Array, price: Floats) -> None:
+        """Obey ``closed`` and ``forced``, which have changed for these items."""
+        self.price = price
+        self._enter(self._generate(items))
+        allowed = self._allowed()
+        self.model.set_bounds(
+            np.arange(len(self.columns)) + 4 * price.size, 0, allowed[self.columns]
+        )
+        changed = np.flatnonzero(allowed[self.base] != self.base_allowed)
+        self.base_allowed = allowed[self.base]
+        self.model.set_row_bounds(self.row[changed], ~self.base_allowed[changed], 1)
+
+    def _allowed(self) -> Array:
+        placed = self.plans[:, 2] > 0
+        barred = np.where(placed, self.closed[self.item], self.forced[self.item])
+        return np.asarray(~barred.any(axis=1))
 
     def _reduced(self, plans: Array) -> Floats:
         """What each costs over its item's chosen plan, at the present prices."""
@@ -101,7 +133,8 @@ class Master:
                 Sparse(cells, cells[:-1], np.full(low.size, sign)),
             )
         self.columns = np.empty(0, np.intp)
-        plans = np.flatnonzero(self.free[self.item])
+        self.base_allowed = np.ones(group.n, bool)
+        plans = np.flatnonzero(self.free[self.item] & self._allowed())
         self._enter(plans[plans != self.base[self.item[plans]]])
 
     def _enter(self, plans: Array) -> None:
@@ -122,54 +155,112 @@ class Master:
         self.model.add_columns(cost, 0, 1, sparse)
         self.columns = np.append(self.columns, plans)
 
+    def _solve_lp(self) -> LpResult:
+        before = self.highs.iterations
+        result = self.model.solve_lp()
+        pivots = 30 + self.highs.iterations - before
+        self.group.work += 5e-4 + 1e-8 * pivots * (self.model.n_columns + 1000)
+        return result
+
     def solve(self, rounds: int) -> "Floats | None":
-        """Price in new plans up to ``rounds`` times. Returns each item's largest share."""
+        """Price in new plans up to ``rounds`` times. Returns the share of each plan in the pool."""
         group, cells = self.group, self.price.size
-        while True:
-            before = self.highs.iterations
-            result = self.model.solve_lp()
-            pivots = 30 + self.highs.iterations - before
-            group.work += 5e-4 + 1e-8 * pivots * (self.model.n_columns + 1000)
-            if result.status != "optimal":
-                return None
+        while (result := self._solve_lp()).status == "optimal":
             dual = result.dual[:cells].reshape(self.price.shape)
             self.price = self.base_price - dual / group.usual_use
-            mixed = np.flatnonzero(result.x[4 * cells :] > 1 - _WHOLE)
-            plans, shares = self.columns[mixed], result.x[4 * cells :][mixed]
-            largest = np.ones(group.n) - np.bincount(self.item[plans], shares, group.n)
-            rest = largest.copy()
-            np.maximum.at(largest, self.item[plans], shares)
-            plans = plans[(shares == largest[self.item[plans]]) & (shares > rest[self.item[plans]])]
-            self.chosen = np.where(self.free, self.base, self.chosen)
-            self.chosen[self.item[plans]] = plans
+            if not group.switched.any():
+                self.price = self.price.clip(
+                    0, np.where(group.capacity < math.inf, group.overtime, 0)
+                )
+            shares = np.zeros(len(self.item))
+            shares[self.columns] = result.x[4 * cells :]
+            shares[self.base] = 1 - np.bincount(self.item, shares, group.n)
+            taken = np.flatnonzero((shares > _TRACE) & self.free[self.item])
+            taken = taken[np.argsort(shares[taken], kind="stable")]
+            self.chosen[self.item[taken]] = taken  # the last, and so the largest share, stays
             if not rounds or group.finished:
-                return largest
-            new = self._generate(np.flatnonzero(self.free))
-            self._enter(new)
+                return shares
+            self._enter(new := self._generate(np.flatnonzero(self.free)))
             if -self._reduced(new).clip(max=0).sum() <= 1e-6 * group.weight[self.free].sum():
-                return largest
+                return shares
             rounds -= 1
+        return None
 
-    def dive(self, noise: float, pace: int) -> Plan:
-        """Settle one in ``pace`` of the items that mix, and every larger one, until none mixes."""
-        group = self.group
-        size = (group.volume * group.usual_price[group.slots, 0]).sum(axis=1)
-        size *= np.exp(noise * group.rng.normal(size=group.n))
-        order = np.argsort(-size, kind="stable")
-        while self.free.any() and (largest := self.solve(1)) is not None and not group.finished:
+    def dive(self, noise: float, kept: "Array | None" = None) -> Plan | None:
+        """Settle the largest sixth of the items that mix, and every larger one, until none mixes.
+
+        The rest cannot make up for a large item, so those are timed first. In the periods that
+        are ``kept``, they are timed as in the best plan.
+        """
+        group, size = self.group, self.size
+        order = np.argsort(-size * np.exp(noise * group.rng.normal(size=group.n)), kind="stable")
+        large = order[size[order] > _LARGE * size.sum()][:6]
+        if kept is not None and len(large):
+            ordered = group.best.orders[large] > 0
+            self.forced[large] = kept & ordered & ~self.closed[large]
+            self.closed[large] |= kept & ~ordered
+            self._restrict(large, self.price)
+        if not self._time_orders(large, noise):
+            return None
+        while self.free.any() and not group.finished:
+            if (shares := self.solve(int(self.free.sum() < _FEW))) is None:
+                break
             order = order[self.free[order]]
-            mixing = np.flatnonzero(largest[order] < _WHOLE)
+            mixing = np.flatnonzero(shares[self.chosen[order]] < 1 - _TRACE)
             if not len(mixing):
                 break
-            self.free[order[: mixing[len(mixing) // pace] + 1]] = False
+            last = mixing[0 if order[mixing[0]] in large else len(mixing) // 6]
+            self._blend(order[mixing[mixing <= last]], shares)
+            self.free[order[: last + 1]] = False
             if 2 * self.free.sum() < self.model.n_rows - self.price.size:
                 self._build()
             else:
-                columns = np.flatnonzero(~self.free[self.item[self.columns]])
-                taken = self.chosen[self.item[self.columns[columns]]] == self.columns[columns]
-                self.model.set_bounds(columns + 4 * self.price.size, taken, taken)
+                settled = np.flatnonzero(~self.free[self.item[self.columns]])
+                taken = self.chosen[self.item[self.columns[settled]]] == self.columns[settled]
+                self.model.set_bounds(settled + 4 * self.price.size, taken, taken)
         self._exchange()
-        return group.offer(*self.plans[self.chosen].transpose(1, 0, 2).copy())
+        orders, lost, _ = self.plans[self.chosen].transpose(1, 0, 2)
+        return group.offer_part(group.best, np.arange(group.n), orders, lost)
+
+    def _mean(self, items: Array, shares: Floats) -> Floats:
+        taken = np.flatnonzero(shares > _TRACE)
+        weights = shares[taken] * (self.item[taken] == items[:, None])
+        return np.asarray(np.tensordot(weights, self.plans[taken], 1))
+
+    def _time_orders(self, items: Array, noise: float) -> bool:
+        """Decide these items' order periods, and leave their quantities free. False if in vain."""
+        group = self.group
+        while not group.finished and (shares := self.solve(1)) is not None:
+            if self.bound >= group.total:
+                return False
+            placed = self._mean(items, shares)[:, 2]
+            placed[(placed < _NEARLY) | (placed > 1 - _NEARLY)] = 0
+            if not placed.any():
+                break
+            weights = self.size[items, None] * np.exp(noise * group.rng.normal(size=placed.shape))
+            row, period = np.unravel_index((placed * weights).argmax(), placed.shape)
+            at, price, costs = (items[row], period), self.price, []
+            for side in (self.forced, self.closed) if placed[row, period] < 0.8 else ():
+                side[at] = True
+                self._restrict(items[[row]], price)
+                costs.append(self._solve_lp().objective)
+                side[at] = False
+            (self.closed if costs and costs[1] < costs[0] else self.forced)[at] = True
+            self._restrict(items[[row]], price)
+        return True
+
+    def _blend(self, items: Array, shares: Floats) -> None:
+        """Where an item's plans have the same order periods, their mean may be a plan as well."""
+        orders, lost, placed = self._mean(items, shares).transpose(1, 0, 2)
+        alike = ((placed < _NEARLY) | (placed > 1 - _NEARLY)).all(axis=1)
+        items, so_far = items[alike], orders[alike].cumsum(axis=1)
+        terms = self.group.terms
+        whole = ~(terms.demand[items] % 1).any(axis=1)
+        pack = terms.limit("multiple")[items].max(axis=1, initial=0)
+        pack = np.where(pack > 0, pack, np.where(whole, 1, 1e-9 * self.group.size[items]))[:, None]
+        orders = np.diff(np.ceil(so_far / pack - 1e-4), prepend=0) * pack
+        self._enter(new := self._add(items, orders, lost[alike]))
+        self.chosen[self.item[new]] = new
 
     def _exchange(self) -> None:
         """Give one item at a time a better plan from the pool, at the true cost of use."""

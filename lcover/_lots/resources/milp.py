@@ -14,6 +14,7 @@ from ..terms import Terms
 from .group import Group, Plan
 from .needs import hard_floor, may_lose, needs
 from .program import NONE, Program
+from .usage import SLACK
 
 _REACH = 12  # periods: an order that is older than this meets a need only as stock
 _NEVER = math.inf
@@ -60,7 +61,8 @@ class Milp:
         program, terms, size = self.program, self.terms, self.size
         most, firm = self.group.most[self.items], terms.limit("firm")
         fixed, unit = _price_rows(terms, most, [orders[self.items] for orders in knots])
-        is_firm, ordered = ~np.isnan(firm), self.plan.orders[self.items] > 0
+        is_firm, known = ~np.isnan(firm), self.plan.orders[self.items]
+        ordered = known > 0
         pack = np.where(is_firm, 0, terms.limit("multiple"))
         low = np.where(is_firm, firm, np.maximum(terms.limit("min_order"), pack))[..., None]
         high = np.where(is_firm, firm, np.minimum(terms.limit("capacity"), most))[..., None]
@@ -73,7 +75,14 @@ class Milp:
         usable = (low <= high) & (high > 0) & (fixed < math.inf)
         usable &= (in_time & (free | ordered))[..., None]
         self.low, self.high, self.pack = np.where(usable, low, 0), np.where(usable, high, 0), pack
-        self.placed = placed = program.columns(fixed, 0, usable, whole=True)
+        fits = (
+            usable
+            & (low * (1 - SLACK) <= known[..., None])
+            & (known[..., None] <= high * (1 + SLACK))
+        )
+        row = np.where(fits, fixed + unit * known[..., None], math.inf).argmin(axis=2)
+        start = ordered[..., None] & (row[..., None] == np.arange(fixed.shape[2]))
+        self.placed = placed = program.integers(fixed, 0, usable, start)
         self.amount = amount = program.columns(unit, 0, self.high, size[..., None])
         program.at_least(usable, 0, size[..., None], (placed, self.high), (amount, -1))
         program.at_least(self.low > 0, 0, size[..., None], (placed, -self.low), (amount, 1))
@@ -82,7 +91,7 @@ class Milp:
         program.rows(np.where(must, 1, -math.inf), one, 1, (placed, 1))
         step = np.where(pack > 0, pack, math.inf)
         most_packs = np.floor(self.high.max(axis=2) / step * (1 + 1e-12))
-        self.packs = program.columns(0, 0, most_packs, whole=True)
+        self.packs = program.integers(0, 0, most_packs, np.rint(known / step))
         slack = np.where(pack > 0, 0, math.inf)
         program.rows(-slack, slack, np.minimum(step, size), (amount, 1), (self.packs, -pack))
 
@@ -110,7 +119,7 @@ class Milp:
         # Where stock helps to reach a threshold, it would pay to be in stock and short at once.
         earns = (group.per_stock * group.threshold[group.slots])[self.items].any(axis=1)
         both = earns & (short != NONE)
-        lacking = program.columns(0, 0, both, whole=True)
+        lacking = program.integers(0, 0, both, self.plan.stock[self.items] < 0)
         program.at_least(both, 0, size, (lacking, most_short), (short, -1))
         program.at_least(both, -self.most_held, size, (lacking, -self.most_held), (held, -1))
 
@@ -121,7 +130,7 @@ class Milp:
         need[need < 1e-6 * size] = 0  # HiGHS would drop it from the rows
         ages = range(min(_REACH, need.shape[1]))
         sources = np.stack([_earlier(self.placed, self.lead + age) for age in ages], axis=2)
-        part = program.columns(0, 0, (sources != NONE).any(axis=3) & (need > 0)[..., None])
+        part = program.columns(0, 0, (sources != NONE).any(axis=3) & (need > 0)[..., None], 1)
         program.at_least(part != NONE, 0, 1, (sources, 1), (part, -1))
         drawn = program.at_least((self.amount != NONE).any(axis=2), 0, size, (self.amount, 1))
         program.put(
@@ -155,7 +164,8 @@ class Milp:
         program.at_least(limited, -group.capacity, unit, (over, 1), (use, -1))
 
         switched = (group.fee > 0) | (group.minimum > 0)
-        on = program.columns(0, switched & group.active(orders, others), switched, whole=True)
+        was_on, was_free = group.active(plan.orders), plan.use >= group.free_from * (1 - SLACK)
+        on = program.integers(0, switched & group.active(orders, others), switched, was_on)
         tied = switched[slots] & group.member[items][..., None]
         program.at_least(tied, 0, 1, (on[slots], 1), (self.placed[:, None], -1))
         under = program.columns(lack, 0, group.minimum, unit)
@@ -164,9 +174,11 @@ class Milp:
         stored = given + group.summed(group.per_stock[items] * self.most_held[:, None], items)
         high = self.high.max(axis=2)
         most = stored + group.summed(group.uses(high, high > 0, 0 * high, items), items)
-        free = program.columns(0, 0, group.free_from < math.inf, whole=True)
+        free = program.integers(0, 0, group.free_from < math.inf, was_on & was_free)
         most_loads = np.where(group.fee > 0, np.floor(most / group.load) + 1, 0)
-        loads = program.columns(group.fee, 0, most_loads, whole=True)
+        loads = program.integers(
+            group.fee, 0, most_loads, group.loads(plan.use) * (was_on & ~was_free)
+        )
         program.at_least(group.fee > 0, 0, 1, (loads, 1), (free, 1), (on, -1))
         program.at_least(free != NONE, 0, 1, (on, 1), (free, -1))
         paid = np.where(group.free_from < math.inf, group.minimum - group.free_from, 0).clip(max=0)
@@ -178,21 +190,23 @@ class Milp:
             *((loads, group.load), (free, most), (on, -stored), (use, -1)),
         )
 
-    def solve(
-        self, highs: Highs, seconds: float, cutoff: float = math.inf, gap: float = 0.0
-    ) -> MipResult:
-        """Offer the plans that are found. ``cutoff`` and the bound are on these items and the
-        resources alone. The nodes are limited to those that take about ``seconds``."""
-        group, program = self.group, self.program
-        scale = cutoff if cutoff < math.inf else group.periods * group.weight[self.items].sum()
-        options = _OPTIONS | (_NO_HEURISTICS if cutoff < math.inf else {})
-        model = program.load(
-            highs, power_to_reach(max(scale, 1e-6 * group.weight.sum()), 20), **options
+    def solve(self, highs: Highs, seconds: float, gap: float = 0.0) -> MipResult:
+        """Search as many nodes as take about ``seconds``, and offer the plan that is found.
+
+        The gap and the bound are on the cost of these items and of the resources.
+        """
+        group, program, known = self.group, self.program, not self.plan.breach
+        scale = max(
+            self.plan.cost[self.items].sum(), group.periods * group.weight[self.items].sum()
         )
-        pivot = 2e-5 + 1e-8 * (model.n_rows + model.n_columns)
-        before, nodes = highs.iterations, int(min(1e9, seconds / (40 * pivot))) + 1
-        result = model.solve_mip(program.whole, cutoff=cutoff, gap=gap, nodes=nodes)
-        group.work += 0.01 + pivot * (highs.iterations - before)
+        options = _OPTIONS | (_NO_HEURISTICS if known else {})
+        model = program.load(highs, power_to_reach(scale, 20), **options)
+        packs = np.count_nonzero(self.packs != NONE)  # HiGHS spends most of its time on their cuts
+        pivot = (3e-5 + 1e-8 * (model.n_rows + model.n_columns)) * (3 if packs else 1)
+        before, nodes = highs.iterations, int(min(1e9, seconds / (25 * pivot))) + 1
+        start = program.start if known else None
+        result = model.solve_mip(program.whole, start=start, gap=gap, nodes=nodes)
+        group.work += 0.02 + 0.01 * packs + pivot * (highs.iterations - before)
         for solution in result.plans[-1:]:
             # With the whole numbers exact, the rest come out at a vertex.
             model.set_bounds(program.whole, solution[program.whole], solution[program.whole])

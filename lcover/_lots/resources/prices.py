@@ -17,6 +17,8 @@ from .group import Group
 from .pooled import Pooled
 from .usage import SLACK
 
+_MIX = 0.2  # the weight of the newest subgradient in the average
+
 
 class Point(NamedTuple):
     """Prices, the bound that they give, and the choices behind it."""
@@ -30,7 +32,7 @@ class Point(NamedTuple):
 
 
 class Prices:
-    """Ascent by the volume algorithm (Barahona and Anbil): steps along an average subgradient.
+    """Ascent along a running average of subgradients.
 
     ``decided`` is 1 where a resource must be on, -1 where it must be off, and otherwise 0.
     """
@@ -51,9 +53,14 @@ class Prices:
         self.recent: deque[Lots] = deque(
             maxlen=max(4, min(30, 2_000_000 // group.apart.orders.size))
         )
-        self.start(
-            np.zeros(group.fee.shape), np.zeros(self.sharing.shape) if share is None else share
-        )
+        pooled = np.isin(range(len(group.resources)), list(self.pooled))[:, None]
+        # A pooled resource takes over the cost of holding, so its prices move in long waves.
+        apart = abs(np.arange(group.periods)[:, None] - np.arange(group.periods))
+        waves = np.where(pooled[..., None], 2.4 * np.exp(-apart / 8), 0.15 * (apart == 0))
+        self.response = waves * (group.usual_price / group.usual_use)[..., None]
+        share = np.zeros(self.sharing.shape) if share is None else share
+        self.best, self.stride = self.at(0.6 * self.lowest * pooled, share), 0.2
+        self.on, self.use = self.best.on, self.best.use  # averages of the resources' choices
 
     def _tabulate(self) -> None:
         """The uses at which a period's cost bends, one of which is best at any price."""
@@ -65,7 +72,7 @@ class Prices:
         on = np.arange(len(use))[:, None, None] >= 2
         cost = np.nan_to_num(group.overtime, posinf=0) * (use - group.capacity).clip(0)
         paid = on & (use < group.free_from * (1 - SLACK))
-        cost += paid * group.fee * np.maximum(1, np.ceil(use / group.load * (1 - SLACK)))
+        cost += paid * group.fee * group.loads(use)
         self.stocked = group.summed(group.per_stock) > 0
         allowed = np.where(on, use >= group.minimum, self.stocked | (use == 0))
         allowed &= (use <= group.hard_capacity) & (self.decided != np.where(on, -1, 1))
@@ -84,12 +91,6 @@ class Prices:
                 ratio = np.divide(cost, rate, out=np.full(rate.shape, math.inf), where=rate > 0)
                 ratio = ratio.min(axis=0) * (1 - SLACK)
                 self.lowest[at] = -np.where(ratio < math.inf, ratio, group.usual_price[at])
-
-    def start(self, price: Floats, share: Floats) -> None:
-        self.best = self.at(price, share)
-        self.slopes = self._slopes(self.best)
-        self.on, self.use = self.best.on, self.best.use  # averages of the resources' choices
-        self.stride, self.misses = 0.3, 0
 
     def consider(self, price: Floats) -> None:
         """Move to these prices if they give a better bound."""
@@ -121,46 +122,29 @@ class Prices:
         use = group.summed(group.uses(lots.orders, lots.placed, lots.stock))
         return use - point.use, (lots.placed[:, None] - point.on[group.slots]) * self.sharing
 
-    @property
-    def settled(self) -> bool:
-        return self.stride < 1e-4
-
     def climb(self, steps: int) -> None:
-        group = self.group
-        # Each variable moves on its own scale: items may differ in size by thousands of times.
-        scales = group.usual_price / group.usual_use, group.weight[:, None, None]
+        """From the best prices, with a stride that shrinks at each step that gains nothing."""
+        group, point, stride = self.group, self.best, self.stride
+        slopes: tuple[Floats, ...] = self._slopes(point)
+        self.on, self.use, shrink = point.on, point.use, 0.01 ** (1 / steps)
+        # Until there is a plan, most of the time is kept for finding one.
+        kept = 0.6 * group.watch.remaining() if group.best.breach else -math.inf
         for _ in range(steps):
-            best = self.best
-            if self.settled or group.finished or best.bound >= group.good_enough:
+            if (
+                group.finished
+                or self.best.bound >= group.good_enough
+                or group.watch.remaining() < kept
+            ):
                 break
-            up, out = self.slopes
-            up = up * np.where(up > 0, best.price < self.highest, best.price > self.lowest)
-            out = out * ((out > 0) | (best.share > 0))
-            ways = up * scales[0], out * scales[1]
-            length = float((up * ways[0]).sum() + (out * ways[1]).sum())
-            room = min(group.total - best.bound, 0.1 * group.periods * group.weight.sum())
-            step = self.stride * room / length if length > 0 else 0.0
-            point = self.at(best.price + step * ways[0], best.share + step * ways[1])
-            if point.bound == math.inf or not step:
-                self.best, self.stride = point, 0.0
-                break
-            slopes = self._slopes(point)
-            if point.bound > best.bound:
-                self.best, self.misses = point, 0
-                if (slopes[0] * ways[0]).sum() + (slopes[1] * ways[1]).sum() > 0:
-                    self.stride = min(2.0, 1.3 * self.stride)
+            # Each variable moves on its own scale: items may differ in size by thousands of times.
+            price = point.price + stride * np.einsum("rt,rts->rs", slopes[0], self.response)
+            point = self.at(price, point.share + stride * group.usual_share * slopes[1])
+            if point.bound > self.best.bound:
+                self.best = point
             else:
-                self.misses += 1
-                if self.misses % PATIENCE == 0:
-                    self.stride *= 0.6
-            mix = MIX[bool(group.switched.any())]
-            self.slopes = (
-                self.slopes[0] + mix * (slopes[0] - self.slopes[0]),
-                self.slopes[1] + mix * (slopes[1] - self.slopes[1]),
-            )
-            self.on = self.on + mix * (point.on - self.on)
-            self.use = self.use + mix * (point.use - self.use)
-
-
-PATIENCE = 6
-MIX = [0.3, 0.1]
+                stride *= shrink
+            news = self._slopes(point)
+            slopes = tuple(old + _MIX * (new - old) for old, new in zip(slopes, news, strict=True))
+            self.on = self.on + _MIX / 2 * (point.on - self.on)
+            self.use = self.use + _MIX / 2 * (point.use - self.use)
+        self.stride = max(self.stride / 2, 0.02)

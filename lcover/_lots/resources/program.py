@@ -22,8 +22,15 @@ class Program:
         self._rows: list[Floats] = []
         self._entries: list[list[Array]] = []
 
-    def columns(self, cost: Any, low: Any, high: Any, unit: Any = 1.0, whole: Any = False) -> Array:
-        parts = np.array(np.broadcast_arrays(cost, low, high, unit, whole), np.float64)
+    def columns(self, cost: Any, low: Any, high: Any, unit: Any) -> Array:
+        return self._add_columns(cost, low, high, unit, 0, 0)
+
+    def integers(self, cost: Any, low: Any, high: Any, start: Any) -> Array:
+        """``start`` is their values in a known plan."""
+        return self._add_columns(cost, low, high, 1, 1, start)
+
+    def _add_columns(self, *fields: Any) -> Array:
+        parts = np.array(np.broadcast_arrays(*fields), np.float64)
         return _numbered(self._columns, parts, (parts[2] > 0) & (parts[0] < math.inf))
 
     def rows(self, low: Any, high: Any, unit: Any, *terms: tuple[Array, Any]) -> Array:
@@ -43,11 +50,11 @@ class Program:
         self._entries.append([part[present] for part in parts])
 
     def load(self, highs: Highs, power: int, **options: Any) -> Model:
-        cost, low, high, unit, whole = np.concatenate(self._columns, axis=1)
+        cost, low, high, unit, whole, start = np.concatenate(self._columns, axis=1)
         least, most, row_unit = np.concatenate(self._rows, axis=1)
         # Powers of two scale without rounding.
         self._unit, row_unit = (2 ** np.rint(np.log2(scale)) for scale in (unit, row_unit))
-        self.whole = np.flatnonzero(whole)
+        self.whole, self.start = np.flatnonzero(whole), start.clip(low, high)
         row, column, factor = map(np.concatenate, zip(*self._entries, strict=True))
         factor = factor * self._unit[column] / row_unit[row]
         model = Model(highs, power, **options)

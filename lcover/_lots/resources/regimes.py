@@ -25,8 +25,8 @@ class Regime(NamedTuple):
         """The widest in which the fees are those of ``use``."""
         on = on | ((group.fee == 0) & (group.minimum == 0))
         free = use >= group.free_from * (1 - SLACK)
-        loads = np.maximum(1, np.ceil(use / group.load * (1 - SLACK)))
-        high = np.minimum(np.where(on & ~free, loads * group.load, math.inf), group.hard_capacity)
+        high = np.where(on & ~free, group.loads(use) * group.load, math.inf)
+        high = np.minimum(high, group.hard_capacity)
         return cls(on, np.minimum(on * np.where(free, group.threshold, group.minimum), high), high)
 
     @property
@@ -57,21 +57,16 @@ class Regimes:
             resource = group.resources[at]
             items = resource.items
             shake = 1 + noise * rng.uniform(-0.5, 0.5, (2, group.periods))
-            if rng.random() < BY_PRICES:
-                price, income = prices.best.price[at], group.summed(prices.best.share)[at]
-                price = price + (shake[0] - 1) * 0.02 * group.usual_price[at]
+            if noise and rng.random() < 0.6:
+                price = prices.best.price[at] + 0.03 * (shake[0] - 1) * group.usual_price[at]
                 price = price.clip(prices.lowest[at], prices.highest[at])
-                income = income * (1 + 0.1 * (shake[1] - 1))
-            else:
-                size = group.size[items, None]
-                holding = (group.terms.holding[items] * size).sum(axis=0)
-                holding *= (
-                    shake[0]
-                    * rng.uniform(1 - noise / 2, 1)
-                    / (resource.per_unit * size).sum(axis=0).mean()
-                )
+                income = group.summed(prices.best.share)[at] * (0.85 + 0.15 * shake[1])
+            else:  # as one item, with some of the holding and setups of all
+                size, parts = group.size[items, None], rng.uniform(1 - noise / 2, 1, 2)
+                holding = (group.terms.holding[items] * size).sum(axis=0) * shake[0] * parts[0]
+                price = -to_the_end(holding) / (resource.per_unit * size).sum(axis=0).mean()
                 setup = np.nan_to_num(group.terms.setup[items], posinf=0).sum(axis=0)
-                price, income = -to_the_end(holding), -setup * shake[1] * rng.uniform(1 - noise, 1)
+                income = -setup * shake[1] * parts[1] ** 2
             _, use[at], chosen = pooled.choose(price, income)
             on[at] = (chosen > 0) & (use[at] > 0)
         return self._passable(on, use)
@@ -85,6 +80,3 @@ class Regimes:
             lots = group.plan_apart(fees=dear * group.of_items(~regime.on))
             regime = Regime.around(group, on | group.active(lots.orders), use)
         return regime
-
-
-BY_PRICES = 0.5

@@ -15,9 +15,8 @@ from .milp import Milp
 from .prices import Prices
 from .regimes import Regime, Regimes
 
-HIGHS_PURPOSE = "a resource with more than a fee"
-_TINY = 100  # items times periods, up to which the whole program is solved at once
-_LARGEST = 50_000  # and beyond which it never is
+_TINY = 100  # items times periods, up to which the whole program comes first
+_LARGEST = 50_000  # and beyond which it is never tried
 _SOLVER_NOISE = 1e-7  # the share by which HiGHS's own optimum may be under that of the audit
 
 
@@ -25,115 +24,118 @@ class Rounds:
     """``exhausted`` means that more work would gain nothing, though there may be no proof."""
 
     highs: Highs
+    prices: Prices
 
     def __init__(self, group: Group) -> None:
         self.group, self.exhausted = group, False
-        self.cells = group.n * group.periods
+        self.cells, self.switched = group.n * group.periods, bool(group.switched.any())
         self.movable = setups.movable(group)
-        self.strict, self.moves = 10.0, 100 * min(self.cells, 2000)
+        self.price = np.zeros(group.fee.shape)  # of capacity
+        self.debts: dict[Callable[[], None], float] = {}  # the work of each method, weighted
         self.tried: dict[bytes, tuple[Plan, Regime]] = {}
-        self.cells_freed = 120.0
         self.knots: tuple[Floats, ...] = ()
-        self.prices: Prices | None = None
+        # These adapt as the methods run.
+        self.steps, self.moves, self.cells_freed = (
+            25 * (1 + self.switched),
+            100 * min(self.cells, 300),
+            60.0,
+        )
+        self.strict = 10.0
 
     def search(self, seconds: float) -> None:
+        """The first round, of 0 seconds, is for a first bound and a first plan."""
         group = self.group
-        with Highs(group.watch, HIGHS_PURPOSE) as self.highs:
-            if self.prices is None:
+        with Highs(group.watch, "a resource with more than a fee") as self.highs:
+            if not self.debts:
                 self._open()
-            fits = min(_LARGEST, max(_TINY, 300 * seconds**0.55))
-            whole = self.cells <= fits or (
-                group.best.breach and seconds > 3 and self.cells < _LARGEST
+            # The root of the whole program alone must not take much longer than the round.
+            fits = _TINY * max(1, 7 * seconds) ** 0.55 * (1 if group.linear.all() else 0.5)
+            fits = _LARGEST if group.best.breach and seconds > 3 else min(fits, _LARGEST)
+            whole = self.cells <= max(fits, _TINY) and (seconds or group.best.breach)
+            self._take_turns(
+                min(seconds, seconds**0.6, self.cells**2 / 1e5 * seconds) if whole else seconds
             )
-            self._take_turns(min(seconds / 2, seconds**0.6) if whole else seconds)
             if whole and not group.finished:
                 self._solve_whole(max(seconds, 1))
             if group.bound == math.inf:
                 raise Impossible(first_shortfall(group, self.highs, by_milp=True))
-
-    def capacity_price(self) -> Floats:
-        if self.prices is None:
-            return np.zeros(self.group.fee.shape)
         price = self.prices.best.price - self.prices.carriage
-        return np.where(self.group.capacity < math.inf, price.clip(0), 0)
+        self.price = np.where(group.capacity < math.inf, price.clip(0), 0)
 
     def _open(self) -> None:
-        """A first bound and a first plan."""
         group = self.group
-        self.prices = prices = Prices(group)
-        self.regimes = Regimes(prices)
-        methods: list[Callable[[], object]] = [self._try_regime]
-        if group.switched.any():
-            prices.climb(0 if prices.pooled else 60)
-            methods.append(lambda: prices.climb(40))
-        else:
-            prices.climb(40)
-        if len(self.movable):
-            methods.insert(0, self._anneal)
-        if len(self.movable) < group.n or not group.switched.any():
-            methods.append(self._requantify)
-        methods += [self._free_items, self._free_periods]
-        # Each has a debt of work, and a gain per unit of work that is averaged over its turns.
-        self.turns = {method: [0.0, 0.0] for method in methods}
-        if not group.finished:
+        self.prices = Prices(group)
+        self.regimes = Regimes(self.prices)
+        self.debts = {self._anneal: 0.0} if len(self.movable) else {}
+        self.debts |= {self._climb: 0.0} if self.switched else {}
+        self.debts |= {self._try_regime: 0.0, self._free_periods: 2.0, self._free_items: 3.0}
+        self._climb()
+        if group.bound < group.good_enough:
             self._try_regime(first=True)
         if group.best.breach and self.cells > _TINY and prices_refute(group, self.highs):
             raise Impossible(first_shortfall(group, self.highs, by_milp=False))
 
     def _take_turns(self, seconds: float) -> None:
+        """A turn that closes a fiftieth of the gap is almost free."""
         group = self.group
         until = group.work + seconds
         while group.work < until and not group.finished:
-            method = min(self.turns, key=lambda method: self.turns[method][0])
-            work, best, bound = group.work, group.best, group.bound
+            method = min(self.debts, key=self.debts.__getitem__)
+            work, breach, gap = group.work, group.best.breach, group.total - group.bound
             method()
-            spent, turn = group.work - work + 1e-3, self.turns[method]
-            gain = group.bound - bound + best.breach - group.best.breach
-            turn[1] = (turn[1] + (gain + max(best.total - group.best.total, 0)) / spent) / 2
-            leader = max(rate for _, rate in self.turns.values())
-            turn[0] += spent / (0.15 + (turn[1] / leader if 0 < leader < math.inf else 0))
+            gained = group.best.breach < breach or group.total - group.bound < 0.98 * gap
+            self.debts[method] += (group.work - work + 1e-3) * (0.2 if gained else 1)
+            group.work += 1e-3
+
+    def _climb(self) -> None:
+        self.prices.climb(self.steps)
+        self.steps = min(2 * self.steps, 1000)
 
     def _try_regime(self, first: bool = False) -> None:
-        """A new plan, from no other."""
+        """A plan that is new, or for capacities alone, new over some periods."""
         group, prices = self.group, self.prices
-        assert prices is not None
         regime = self.regimes.draw(0.0 if first else group.rng.random())
-        switched = bool(group.switched.any())
-        if switched and len(self.movable) == group.n <= setups.AT_ONCE:
-            if regime.key not in self.tried:
-                lots = group.plan_apart(closed=group.of_items(~regime.on))
-                plan = group.offer(lots.orders, lots.lost)
-                plan = setups.anneal(
-                    group, plan, regime, self.movable, QUICK * self.cells, QHEAT, self.strict
-                )
-                self.tried[regime.key] = plan, regime
+        if self.switched and regime.key in self.tried and not group.best.breach:
+            return
+        if self.switched and len(self.movable) == group.n <= setups.AT_ONCE:
+            lots = group.plan_apart(closed=group.of_items(~regime.on))
+            start = group.offer(lots.orders, lots.lost)
+            plan = setups.anneal(
+                group, start, regime, self.movable, 3 * self.cells, 0.03, self.strict
+            )
+            self.tried[regime.key] = plan, regime
             return
         master = Master(group, self.highs, regime, prices.best.price, prices.recent)
-        if master.viable:
-            master.solve(30 if first else 3)
-            if not switched:
-                prices.consider(master.price)
-            master.dive(0.0 if first else 0.3, PACE if first else 2 * PACE)
+        if not master.viable:
+            return
+        if first or self.switched:
+            master.solve(30 if first else 5)
+        kept = None
+        if first and not self.switched:
+            prices.consider(master.price)
+        elif not (self.switched or group.best.breach):
+            kept = ~self._window(int(group.rng.integers(5, 30)))
+        if dived := master.dive(0.0 if first else 0.5, kept):
+            items = self._draw(np.flatnonzero(group.linear), 200)
+            if len(items) and not group.finished:  # keep their periods, and move the quantities
+                dived = self._solve_part(dived, items, False)
+            if self.switched:
+                self.tried[regime.key] = dived, regime
 
     def _anneal(self) -> None:
-        group = self.group
-        plan, regime = group.best, self._regime_of_best()
+        group, plan = self.group, self.group.best
+        regime = Regime.around(group, group.active(plan.orders), plan.use)
         if self.tried and group.rng.random() < 0.7:  # a regime that came close may yet win
-            close = sorted(self.tried.values(), key=lambda pair: pair[0][:2])
-            plan, regime = close[int(len(close[:8]) * group.rng.random() ** 2)]
+            close = sorted(self.tried.values(), key=lambda pair: pair[0][:2])[:8]
+            plan, regime = close[int(len(close) * group.rng.random() ** 2)]
         items = self._draw(self.movable, setups.AT_ONCE)
-        heat = (HEAT if len(items) == group.n else SUBHEAT) * 2 ** group.rng.uniform(-1, 1)
-        moves = int(self.moves * len(items) / group.n)
-        found = setups.anneal(group, plan, regime, items, moves, heat, self.strict)
+        heat = (0.15 if len(items) == group.n else 0.04) * 2 ** group.rng.uniform(-1, 1)
+        found = setups.anneal(group, plan, regime, items, self.moves, heat, self.strict)
         if found.breach:
             self.strict = min(2 * self.strict, 1e6)
         elif regime.key in self.tried and found[:2] < self.tried[regime.key][0][:2]:
             self.tried[regime.key] = found, regime
-        self.moves = min(int(1.3 * self.moves), 2_000_000)
-
-    def _regime_of_best(self) -> Regime:
-        group = self.group
-        return Regime.around(group, group.active(group.best.orders), group.best.use)
+        self.moves = min(int(1.3 * self.moves), 1_000_000)
 
     def _draw(self, items: Array, count: int) -> Array:
         """At random, with some favour to those that cost more."""
@@ -148,36 +150,38 @@ class Rounds:
         choice = np.flatnonzero(breached) if breached.any() else len(group.resources)
         return self._draw(group.resources[group.rng.choice(choice)].items, max(2, int(count)))
 
-    def _requantify(self) -> None:
-        """Keep the periods of all orders, and move their quantities."""
-        self._solve_part(self._neighbours(200 if self.group.linear.all() else 20), False)
-
     def _free_items(self) -> None:
-        self._solve_part(self._neighbours(self.cells_freed / self.group.periods), True)
+        self._free(self._neighbours(self.cells_freed / self.group.periods), True)
 
     def _free_periods(self) -> None:
-        group = self.group
         items = self._neighbours(self.cells_freed / 3)
-        length = max(3, int(self.cells_freed / 2 / len(items)))
-        since = np.arange(group.periods) - group.rng.integers(1 - length, group.periods)
-        self._solve_part(items, (since >= 0) & (since < length))
+        self._free(items, self._window(max(3, int(self.cells_freed / 2 / len(items)))))
 
-    def _solve_part(self, items: Array, free: "Array | bool") -> None:
-        group, best, work = self.group, self.group.best, self.group.work
-        price = 1e3 * group.usual_price if best.breach else math.inf
-        milp = Milp(group, best, items, free=free, excess=price, lack=price)
-        cutoff = group.total * (1 - 1e-7) - (best.cost.sum() - best.cost[items].sum())
-        milp.solve(self.highs, self.cells_freed / 1000, cutoff, 1e-2 if best.breach else 1e-4)
-        if free is not False:
-            quick = group.work - work < self.cells_freed / 1000
-            self.cells_freed = min(max(30, self.cells_freed * (1.15 if quick else 0.85)), 3000)
+    def _window(self, length: int) -> Array:
+        periods = self.group.periods
+        since = np.arange(periods) - self.group.rng.integers(
+            -(length // 2), periods - min(length, periods) // 2
+        )
+        return np.asarray((since >= 0) & (since < length))
+
+    def _free(self, items: Array, free: "Array | bool") -> None:
+        """Free more next time if this was quick, and otherwise less."""
+        until = self.group.work + self.cells_freed / 500
+        self._solve_part(self.group.best, items, free)
+        growth = 1.15 if self.group.work < until else 0.85
+        self.cells_freed = min(max(30, self.cells_freed * growth), 3000)
+
+    def _solve_part(self, plan: Plan, items: Array, free: "Array | bool") -> Plan:
+        price = 1e3 * self.group.usual_price if plan.breach else math.inf
+        milp = Milp(self.group, plan, items, free=free, excess=price, lack=price)
+        milp.solve(self.highs, self.cells_freed / 500, 1e-3 if plan.breach else 1e-5)
+        return milp.found or plan
 
     def _solve_whole(self, seconds: float) -> None:
         group = self.group
         for _ in range(20):
             milp = Milp(group, group.best, np.arange(group.n), knots=self.knots)
-            cutoff = group.total * (1 - 0.9 * group.gap)
-            result = milp.solve(self.highs, seconds, cutoff, 0.9 * group.gap)
+            result = milp.solve(self.highs, seconds, 0.9 * group.gap)
             close = result.bound >= group.total * (1 - _SOLVER_NOISE) and result.status == "optimal"
             group.bound = max(group.bound, group.total if close else result.bound)
             if result.status in ("limit", "stopped") or group.finished:
@@ -186,6 +190,3 @@ class Rounds:
                 self.exhausted = True
                 return
             self.knots = (*self.knots, milp.found.orders)
-
-
-QUICK, QHEAT, HEAT, SUBHEAT, PACE = 3, 0.03, 0.15, 0.02, 6

@@ -95,7 +95,7 @@ def plan_together(
                 "a proof that there is none. Give a longer time_limit, or a price for overtime"
             )
         orders[part.items], lost[part.items] = part.group.best.orders, part.group.best.lost
-        price[part.resources] = part.method.capacity_price()
+        price[part.resources] = part.method.price
     proved = bound >= total * (1 - TOLERANCE)
     if not (proved or limited):
         warn(
