@@ -2,7 +2,9 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Python compiles the modules that it imports, which takes half the time of pip's compiling all.
+unexport PYTHONDONTWRITEBYTECODE
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 SANITIZED := build/sanitized
 CYTHON_FILES = $(shell find lcover -name '*.pyx' -o -name '*.pxd')
 
@@ -61,7 +63,6 @@ dist: $(VENV)/has-lint
 
 compile: $(VENV)/has-tools
 	$(BIN)/python setup.py -q build_ext --inplace
-	$(BIN)/python -m compileall -q lcover
 
 clean:
 	rm -rf build dist lcover.egg-info
