@@ -77,7 +77,9 @@ cdef class Hook:
 
     def __call__(self, report):
         # The collector may run any object's finalizer during a call: that is not the function's.
-        if caller == NULL or getattr(report.object, "__name__", None) == "__del__":
+        # Python 3.14 names a finalizer in the message, and earlier ones give it as the object.
+        finalizer = getattr(report.object, "__name__", None) == "__del__"
+        if caller == NULL or finalizer or "deallocator" in (report.err_msg or ""):
             self.previous(report)
         elif (<NativeCurve>caller).error is None:
             error = report.exc_value
