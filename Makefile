@@ -1,4 +1,4 @@
-# Each target sets up what it needs in .venv. PYTEST_ARGS is passed on to pytest.
+# Each target sets up what it needs, in .venv or beside it. PYTEST_ARGS is passed on to pytest.
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin

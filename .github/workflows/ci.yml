@@ -16,21 +16,24 @@ concurrency:
 
 jobs:
   tests:
-    name: Tests, Python ${{ matrix.python }}
+    name: Tests, on the lowest versions and the newest too
     runs-on: ubuntu-latest
     timeout-minutes: 90
-    strategy:
-      fail-fast: false
-      matrix:
-        python: ["3.11", "3.13"]
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
       - uses: actions/setup-python@v6
         with:
-          python-version: ${{ matrix.python }}
+          # The last is the default, and `make test-newest` finds the other.
+          python-version: |
+            3.14
+            3.11
       - run: bash .ci/run
+      - uses: actions/upload-artifact@v6
+        with:
+          name: site
+          path: build/site
 
   wheels:
     name: Wheels, ${{ matrix.os }}
