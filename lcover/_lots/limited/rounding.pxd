@@ -41,55 +41,78 @@ cdef inline double pass_period(Chain chain, Plan plan, Py_ssize_t t, Level* leve
     )
 
 
+cdef inline double* amount_of(
+    Chain chain, const int64_t* totals, Plan plan, int64_t step, Row* row
+) noexcept nogil:
+    """Where the plan keeps a step's amount, whose `row` is filled in. NULL if it has none."""
+    cdef Py_ssize_t t = step >> (chain.per_period - 1)
+    if totals[step + 1] == totals[step]:
+        return NULL
+    cdef const Span* span = chain.cheapest(step, totals[step + 1] - totals[step])
+    chain.read_row(step, span.row, row)
+    return &plan.lost[t] if span.row == LOST else &plan.orders[t - chain.item.lead_time]
+
+
+cdef inline void move_to(
+    Chain chain, const int64_t* totals, Plan plan, int64_t step, double mark, Level* level
+) noexcept nogil:
+    """Change a step's amount, as far as its row allows, to bring the stock to the mark."""
+    cdef Row row
+    cdef double* cell = amount_of(chain, totals, plan, step, &row)
+    cdef double amount
+    if cell and not row.pack:
+        amount = min(max(cell[0] - plus(level.stock, -mark).value, row.low), row.high)
+        level.stock, cell[0] = plus(plus(level.stock, amount), -cell[0]), amount
+
+
 cdef inline void set_amounts(Chain chain, const int64_t* totals, Plan plan) noexcept nogil:
     """Orders and lost sales, each within its own row.
 
     A fine lattice is a few last bits off. So where stock is that near a level that matters, the
-    last amount that is free to move takes up the difference.
+    last amount that lies inside its row takes up the difference. If a limit is still missed, the
+    amounts before make up for it, the latest first.
     """
     cdef const Item* item = chain.item
     cdef const Lattice* lattice = &chain.lattice
     cdef Level level = Level(Sum(item.initial, 0), 0)
-    cdef int64_t step, t, units, kind
-    cdef double amount, margin, change
+    cdef int64_t step, t, kind, earlier, free = -1
+    cdef double amount, margin, error, limit, packs
     cdef double[3] marks
     cdef double* cell
-    cdef double* movable = NULL
-    cdef bint pinned = False  # whether it has been moved to meet some period exactly
-    cdef const Span* span
-    cdef Row row, range_of_movable
+    cdef Row row
     for t in range(item.periods):
         plan.orders[t] = term(item, FIRM, t) if is_firm(item, t) else 0
         if plan.lost:
             plan.lost[t] = 0
     for step in range(chain.n_steps):
-        t, units = step >> (chain.per_period - 1), totals[step + 1] - totals[step]
-        if units:
-            span, amount = chain.cheapest(step, units), quantity(lattice, units)
-            chain.read_row(step, span.row, &row)
-            cell = &plan.lost[t] if span.row == LOST else &plan.orders[t - item.lead_time]
+        t, cell = step >> (chain.per_period - 1), amount_of(chain, totals, plan, step, &row)
+        if cell:
+            amount = quantity(lattice, totals[step + 1] - totals[step])
             margin = 2 * lattice.unit + 8 * DBL_EPSILON * amount
-            if row.pack and not lattice.scale:
-                amount = row.pack * max(ceil(amount / row.pack - (span.pack > 1) / 2.0 - 1e-9), 1.0)
+            if row.pack and not lattice.scale:  # up, if the lattice has not counted the packs
+                packs = amount / row.pack
+                amount = row.pack * max(ceil(packs - min(2e-13 * packs, 0.5)), 1.0)
             elif lattice.fine and row.high - amount <= margin:
                 amount = row.high
             elif lattice.fine and row.low and amount - row.low <= margin:
                 amount = row.low
-            elif lattice.fine:
-                movable, range_of_movable, pinned = cell, row, False
+            else:
+                free = step
             cell[0] = min(max(amount, row.low), row.high)
         if not lattice.fine or (step + 1) & (chain.per_period - 1):
             continue
-        margin = 2 * pass_period(chain, plan, t, &level) + (step + 2) * lattice.unit
-        marks = [term(item, STORAGE, t), term(item, SAFETY, t), 0]
-        for kind in range(3 if movable else 0):
-            change = -plus(level.stock, -marks[kind]).value
-            if fabs(change) <= margin and marks[kind] >= floor_of(item, t) and (
-                not pinned or (change < 0 if kind == 0 else change > 0)
-            ):
-                amount = min(max(movable[0] + change, range_of_movable.low), range_of_movable.high)
-                level.stock = plus(plus(level.stock, amount), -movable[0])
-                movable[0], pinned = amount, True
+        error = pass_period(chain, plan, t, &level)
+        margin = 2 * error + (step + 2) * lattice.unit
+        marks = [term(item, SAFETY, t), 0, term(item, STORAGE, t)]
+        for kind in range(3):
+            if free >= 0 and fabs(level.stock.value - marks[kind]) <= margin:
+                move_to(chain, totals, plan, free, marks[kind], &level)
+                free = -1
+        limit = min(max(level.stock.value, floor_of(item, t)), marks[2])
+        for earlier in range(step, -1, -1):
+            if not error < fabs(level.stock.value - limit) <= 4 * margin:
+                break
+            move_to(chain, totals, plan, earlier, limit, &level)
 
 
 cdef inline double realise(Chain chain, const int64_t* totals, Plan plan) noexcept nogil:
