@@ -1,9 +1,11 @@
 """A price for supply in each set, from a convex model that is solved greedily, bottom-up.
 
-A subtree's model is its least total and a heap of segments by which that can grow. A demand
-takes the cheapest segments, and a ceiling discards the dearest. Where a demand ends inside a
-segment that cannot be had in part at its slope, the rest of it is replaced by true states.
-That keeps the sets above from counting on supply that does not exist.
+Each element's cost is replaced by its lower convex hull. A subtree's cost is then a least total,
+and a heap of linear segments by which that can grow. A demand takes the cheapest segments, and a
+ceiling discards the dearest; the slope at which either stops bounds the set's dual price.
+
+Where a demand ends inside a segment that cannot be had in part at its slope, the rest of it is
+replaced by true states. That keeps the sets above from counting on supply that does not exist.
 
 Any prices give the right answer. Good ones make it quick.
 """

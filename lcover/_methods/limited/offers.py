@@ -110,9 +110,14 @@ class Offers:
         rules, lattice, whose = self.rules, self.lattice, self.scenario
         step = np.maximum(lattice.units(rules.pack, UP, whose), 1)
         low, high = divide_up(self.low, step), self.high // step
-        if (rough := (rules.pack > 0) & (step != lattice.units(rules.pack, DOWN, whose))).any():
-            # The error in a pack would add up, so these are counted in the caller's units.
-            self.shrink = np.where(rough, rules.pack / lattice.quantities(step, whose), 1)
+        rounded = [
+            (rules.pack > 0)
+            & (lattice.units(values, DOWN, whose) != lattice.units(values, UP, whose))
+            for values in (rules.pack, rules.low, rules.high)
+        ]
+        if rounded[0].any():
+            self.shrink = np.where(rounded[0], rules.pack / lattice.quantities(step, whose), 1)
+        if (rough := np.any(rounded, axis=0)).any():  # so these are counted in the caller's units
             least, most, pack = rules.low[rough], rules.high[rough], rules.pack[rough]
             widest = (lattice.widest // step[rough]).astype(float)
             fewest = np.ceil((least - _last_bits(least)) / pack).clip(1)

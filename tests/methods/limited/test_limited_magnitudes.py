@@ -71,16 +71,23 @@ def check_packs(seed):
     need, least = pack * 10 ** rng.uniform(-3, 13, (2, 2))
     least *= rng.integers(0, 2, 2)
     unit = rng.choice([1, 1 / pack[0], 1 / need[0]], 2)
-    counts = [
-        math.ceil(Fraction(max(a, b)) / Fraction(p))
-        for a, b, p in zip(need, least, pack, strict=True)
-    ]
     limits = Limits(minimum=least, multiple=pack)
     solution = solve(Family.from_parents([-1, -1]), need, FixedCharge(unit, 1), limits=limits)
+
+    def cost_of(need):
+        pairs = zip(np.maximum(need, least), pack, strict=True)
+        return 2 + unit @ (pack * [math.ceil(Fraction(a) / Fraction(b)) for a, b in pairs])
+
     assert solution.status == "optimal"
-    assert solution.cost == pytest.approx(2 + unit @ (counts * pack), rel=2e-9)
+    assert cost_of(need * (1 - 1e-9)) * (1 - 1e-9) <= solution.cost <= cost_of(need) * (1 + 1e-9)
 
 
 def test_packs_that_are_no_decimals_stay_whole_at_any_size():
     for seed in range(EXAMPLES):
         check_packs(seed)
+
+
+def test_a_minimum_finer_than_the_unit_is_rounded_up_to_a_pack():
+    limits = Limits(minimum=[0, 0.20040071246782146], multiple=[1e6 * math.pi, 7e-10])
+    solution = solve(Family.from_parents([-1, -1]), [1e5, 1e-11], FixedCharge(1), limits=limits)
+    assert solution.x[1] == pytest.approx(286_286_733 * 7e-10, rel=1e-15)
