@@ -211,6 +211,7 @@ def test_ctrl_c(workers, assert_interruptible):
     assert_interruptible(lambda: lot_size(demand, 9, 1, tiers, workers=workers))
 
 
+@pytest.mark.slow
 def test_a_catalogue_on_dask_is_planned_as_in_one_process():
     import catalogue_dask
 

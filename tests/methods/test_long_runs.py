@@ -74,6 +74,7 @@ def test_ctrl_c_in_verify(assert_interruptible):
     assert_interruptible(lambda: verify(*problem, solution))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("case", [c for c in LONG if c not in ("envelope", "lazy, a builtin")])
 def test_a_time_limit_gives_a_feasible_plan(case):

@@ -53,6 +53,7 @@ RUNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", RUNS)
 def test_nothing_is_left_behind(case):
     error = {"infeasible": InfeasibleError, "raising": StopIteration}.get(case.split(", ")[-1])

@@ -35,6 +35,7 @@ def test_search_matches_enumeration(loads, data):
     assert verify(*problem, solution)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_search_matches_enumeration_where_it_must_branch(seed):
     rng = np.random.default_rng(seed)

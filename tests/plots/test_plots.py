@@ -54,6 +54,7 @@ def test_a_hierarchy_with_no_shares_or_no_supply():
     assert drawn(solve(family, 0, FixedCharge(1)).plot()) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reach", [1, 20, 30_000])
 def test_a_large_hierarchy_is_summarised(reach):
     rng = np.random.default_rng(0)

@@ -233,6 +233,7 @@ ENDINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::lcover.LcoverWarning")
 @pytest.mark.parametrize("case", ENDINGS)
 def test_nothing_is_left_behind(case):
