@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.types import Array, Floats
 from .fee_shares import climb
 from .group import Group
-from .needs import Linear, hard_floor, may_lose, needs
+from .needs import Linear, is_strict, needs, unavoidable_holding
 from .prices import Prices
 
 _STEPS = 60  # of one ascent
@@ -27,12 +27,10 @@ class FeeTree:
     def __init__(self, group: Group) -> None:
         self.group, terms = group, group.terms
         self.linear = None
-        exact = (hard_floor(terms) == terms.safety).all() and not may_lose(terms).any()
-        if len(group.resources) == 1 and group.linear.all() and exact:
+        if len(group.resources) == 1 and (group.linear & is_strict(terms)).all():
             need = needs(terms, terms.safety)
             self.linear = np.ascontiguousarray(np.stack(Linear.of(terms, need), axis=2))
-            stock = np.cumsum(need + terms.limit("receipts") - terms.demand, axis=1)
-            self.unavoidable = float((terms.holding * (stock + terms.initial[:, None])).sum())
+            self.unavoidable = float(unavoidable_holding(terms, need).sum())
         self.root_share = group.usual_share * np.ones(group.periods) / 2
         self.order, self.price = count(), np.zeros(group.fee.shape)
         root = group.bound, next(self.order), (group.fee == 0).astype(np.int8), self.root_share

@@ -12,11 +12,11 @@ from ..._base.types import Array, Floats
 from ..._highs import Highs, MipResult, power_to_reach
 from ..terms import Terms
 from .group import Group, Plan
-from .needs import hard_floor, may_lose, needs
+from .needs import hard_floor, is_strict, may_lose, needs, unavoidable_holding
 from .program import NONE, Program
 from .usage import SLACK
 
-_REACH = 12  # periods: an order that is older than this meets a need only as stock
+_REACH = 15  # periods: over a long horizon, an older order meets a need only as stock
 _NEVER = math.inf
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-8}
 _NO_HEURISTICS = {
@@ -50,6 +50,15 @@ class Milp:
         self.found: Plan | None = None
         lead = self.terms.lead_time
         self.lead = np.zeros((len(items), 1), np.intp) if lead is None else lead[:, None]
+        periods = group.periods
+        self.reach = periods if periods <= 2 * _REACH else _REACH
+        self.need = needs(self.terms, self.terms.safety)
+        slight = (self.need > 0) & (self.need < 1e-6 * self.size)  # HiGHS would drop these
+        self.need[slight] = 0
+        # A plain item is its assignment and nothing else, which HiGHS solves three times as fast.
+        counted = group.per_stock[items] + group.threshold[group.slots[items]]
+        plain = group.linear[items] & is_strict(self.terms) & ~counted.any(axis=(1, 2))
+        self.plain = (plain & ~slight.any(axis=1) & (self.reach == periods) & np.any(free))[:, None]
         self._add_orders(np.broadcast_to(free, self.terms.demand.shape), (plan.orders, *knots))
         self._add_stock()
         if np.any(free):
@@ -84,7 +93,9 @@ class Milp:
         start = ordered[..., None] & (row[..., None] == np.arange(fixed.shape[2]))
         self.placed = placed = program.integers(fixed, 0, usable, start)
         self.amount = amount = program.columns(unit, 0, self.high, size[..., None])
-        program.at_least(usable, 0, size[..., None], (placed, self.high), (amount, -1))
+        program.at_least(
+            usable & ~self.plain[..., None], 0, size[..., None], (placed, self.high), (amount, -1)
+        )
         program.at_least(self.low > 0, 0, size[..., None], (placed, -self.low), (amount, 1))
         must = (firm > 0) | (ordered & ~free)
         one = np.where(must | (usable.sum(axis=2) > 1), 1, math.inf)
@@ -103,12 +114,18 @@ class Milp:
         most = np.cumsum(change + bought + may_lose(terms), axis=1).clip(0) + size
         self.most_held = np.minimum(terms.limit("storage"), most)
         most_short = np.where(floor < 0, np.cumsum(terms.demand, axis=1), 0)
-        self.held = held = program.columns(terms.holding, floor.clip(0), self.most_held, size)
+        self.held = held = program.columns(
+            terms.holding, floor.clip(0), self.most_held * ~self.plain, size
+        )
         short = program.columns(terms.limit("backlog"), 0, most_short, size)
         self.lost = program.columns(terms.limit("lost_sales"), 0, terms.demand, size)
         arriving = _earlier(self.amount, self.lead)
         program.rows(
-            *(change, change, size),
+            *(
+                np.where(self.plain, -math.inf, change),
+                np.where(self.plain, math.inf, change),
+                size,
+            ),
             *((held, 1), (short, -1), (_earlier(held, 1), -1), (_earlier(short, 1), 1)),
             *((arriving, -1), (self.lost, -1)),
         )
@@ -125,25 +142,25 @@ class Milp:
 
     def _add_assignment(self) -> None:
         """``part[i, t, k]`` is the share of the need of period t from the arrival k before."""
-        program, terms, size = self.program, self.terms, self.size
-        need = needs(terms, terms.safety)
-        need[need < 1e-6 * size] = 0  # HiGHS would drop it from the rows
-        ages = range(min(_REACH, need.shape[1]))
+        program, terms, size, need = self.program, self.terms, self.size, self.need
+        ages, exact = range(self.reach), np.where(self.plain, 0, math.inf)
         sources = np.stack([_earlier(self.placed, self.lead + age) for age in ages], axis=2)
-        part = program.columns(0, 0, (sources != NONE).any(axis=3) & (need > 0)[..., None], 1)
+        rates = np.stack([np.roll(terms.holding, age, axis=1) * (age > 0) for age in ages], axis=2)
+        cost = (need * self.plain)[..., None] * rates.cumsum(axis=2)
+        part = program.columns(cost, 0, (sources != NONE).any(axis=3) & (need > 0)[..., None], 1)
+        program.columns((unavoidable_holding(terms, need) * self.plain).sum(keepdims=True), 1, 1, 1)
         program.at_least(part != NONE, 0, 1, (sources, 1), (part, -1))
-        drawn = program.at_least((self.amount != NONE).any(axis=2), 0, size, (self.amount, 1))
-        program.put(
-            np.stack([_earlier(drawn, self.lead + k) for k in ages], axis=2), part, -need[..., None]
-        )
+        drawn = program.rows(0 * need, exact, size, (self.amount, 1))
+        drawn = np.stack([_earlier(drawn, self.lead + age) for age in ages], axis=2)
+        program.put(drawn, part, -need[..., None])
         # A sale that is lost leaves stock for later, so any period may count it.
         losing = (self.lost != NONE).any(axis=1)
         spared = program.columns(0, 0, need * losing[:, None], size)
         program.at_least(losing, 0, size[:, 0], (self.lost, 1), (spared, -1))
-        program.at_least(
-            *(need > 0, need, np.where(need > 0, need, 1)),
+        program.rows(
+            *(need, need + exact, np.where(need > 0, need, size)),
             *((part, need[..., None]), (self.below, 1), (spared, 1)),
-            (_earlier(self.held, _REACH), 1),
+            (_earlier(self.held, self.reach), 1),
         )
 
     def _add_resources(self, excess: "Floats | float", lack: "Floats | float") -> None:
@@ -202,11 +219,13 @@ class Milp:
         options = _OPTIONS | (_NO_HEURISTICS if known else {})
         model = program.load(highs, power_to_reach(scale, 20), **options)
         packs = np.count_nonzero(self.packs != NONE)  # HiGHS spends most of its time on their cuts
-        pivot = (3e-5 + 1e-8 * (model.n_rows + model.n_columns)) * (3 if packs else 1)
-        before, nodes = highs.iterations, int(min(1e9, seconds / (25 * pivot))) + 1
+        pivot = (6e-5 + 4e-8 * (model.n_rows + model.n_columns)) * (2 if packs else 1)
+        before, pivots = highs.iterations, min(seconds / pivot, 1e9)
+        # Strong branching makes the first nodes far dearer than the later ones.
+        nodes = 1 + int(min((pivots / (10 * len(program.whole) + 1)) ** 2, pivots / 30))
         start = program.start if known else None
         result = model.solve_mip(program.whole, start=start, gap=gap, nodes=nodes)
-        group.work += 0.02 + 0.01 * packs + pivot * (highs.iterations - before)
+        group.work += 0.02 + 0.005 * packs + pivot * (highs.iterations - before)
         for solution in result.plans[-1:]:
             # With the whole numbers exact, the rest come out at a vertex.
             model.set_bounds(program.whole, solution[program.whole], solution[program.whole])

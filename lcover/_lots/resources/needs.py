@@ -31,6 +31,18 @@ def may_lose(terms: Terms) -> Floats:
     return np.where(terms.limit("lost_sales") < math.inf, terms.demand, 0.0)
 
 
+def is_strict(terms: Terms) -> Array:
+    """By item: whether it must meet all demand on time, and keep all its safety stock."""
+    return np.asarray(((hard_floor(terms) == terms.safety) & (may_lose(terms) == 0)).all(axis=1))
+
+
+def unavoidable_holding(terms: Terms, need: Floats) -> Floats:
+    """What is paid for stock even if each need arrives just in time."""
+    change = np.cumsum(need + terms.limit("receipts") - terms.demand, axis=1)
+    stock = change + terms.initial[:, None]
+    return np.asarray(terms.holding * np.where(need > 0, terms.safety, stock))
+
+
 def by_placing(terms: Terms, values: Floats) -> Floats:
     """For each period, the value where an order placed then arrives, or 0 if it never does."""
     if terms.lead_time is None:

@@ -52,11 +52,10 @@ class Rounds:
             fits = _TINY * max(1, 7 * seconds) ** 0.55 * (1 if group.linear.all() else 0.5)
             fits = _LARGEST if group.best.breach and seconds > 3 else min(fits, _LARGEST)
             whole = self.cells <= max(fits, _TINY) and (seconds or group.best.breach)
-            self._take_turns(
-                min(seconds, seconds**0.6, self.cells**2 / 1e5 * seconds) if whole else seconds
-            )
+            turns = min(seconds**0.6, seconds * min(self.cells**2 / 1e5, 0.7)) if whole else seconds
+            self._take_turns(turns)
             if whole and not group.finished:
-                self._solve_whole(max(seconds, 1))
+                self._solve_whole(max(seconds - turns, 1))
             if group.bound == math.inf:
                 raise Impossible(first_shortfall(group, self.highs, by_milp=True))
         price = self.prices.best.price - self.prices.carriage
