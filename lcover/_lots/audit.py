@@ -69,7 +69,7 @@ def price_plan(
     stock = np.empty(shape) if stock is None else np.ascontiguousarray(stock, np.float64)
     given_up = None if lost is None or not lost.any() else np.ascontiguousarray(lost, np.float64)
     cost, findings = np.zeros(shape[0]), np.zeros((shape[0], 4))
-    parts = np.empty((len(PARTS), *shape)) if itemised else None
+    parts = np.zeros((len(PARTS), *shape)) if itemised else None
     arrays = orders, given_up, stock, claimed, cost, findings, parts
     run_blocks(
         lambda rows, watch: audit(terms.views, rows, *arrays, watch),

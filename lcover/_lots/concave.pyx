@@ -10,11 +10,12 @@ costs into the unit prices, without sums over the horizon that later cancel.
 cimport cython
 from libc.math cimport INFINITY, fmod, pow
 from libc.stdint cimport int32_t
+from libc.stdlib cimport free, malloc
 from libc.string cimport memmove, memset
 
 from .._base.sums cimport Sum, doubt, is_residue, plus, summed
 from .._base.watch cimport Watch, tick
-from .._envelope cimport charge, close_envelopes, insert, open_envelopes, steepen
+from .._envelope cimport Envelopes, charge, close_envelopes, insert, open_envelopes, steepen
 from .._methods.power_envelope cimport advance, close_envelope, enter, lift, open_envelope, restart
 from .items cimport (
     BACKLOG, CAPACITY, DEMAND, EXPONENT, FIRM, HIGH, HOLDING, INTERCEPTS, LOST_SALES, LOW,
@@ -45,15 +46,17 @@ cdef bint breaks_a_limit(const Item* item, Plan plan) noexcept nogil:
     cdef Py_ssize_t t
     cdef double order, pack
     cdef bint broken = False
-    if has(item, CAPACITY) or has(item, MIN_ORDER) or has(item, MULTIPLE) or has(item, STORAGE):
-        for t in range(item.periods):
-            order, pack = plan.orders[t], term(item, MULTIPLE, t)
-            broken = (order > term(item, CAPACITY, t)) | (
-                (order < term(item, MIN_ORDER, t)) & (order > 0)
-            ) | (pack > 0 and fmod(order, pack) > 0)
-            if (broken and not is_firm(item, t)) or plan.stock[t] > term(item, STORAGE, t):
+    for t in range(item.periods if has(item, STORAGE) else 0):
+        broken |= plan.stock[t] > term(item, STORAGE, t)
+    for t in range(item.periods if has(item, CAPACITY) else 0):
+        if plan.orders[t] > term(item, CAPACITY, t) and not is_firm(item, t):
+            return True
+    for t in range(item.periods if has(item, MIN_ORDER) or has(item, MULTIPLE) else 0):
+        order, pack = plan.orders[t], term(item, MULTIPLE, t)
+        if order > 0 and not is_firm(item, t):
+            if order < term(item, MIN_ORDER, t) or (pack > 0 and fmod(order, pack) > 0):
                 return True
-    return False
+    return broken
 
 
 cdef inline double setup_by_arrival(const Item* item, Py_ssize_t t) noexcept nogil:
@@ -108,14 +111,19 @@ cdef class Concave:
     """Plans items of one horizon in turn. A cost is inf if a need has no order, or overflows."""
 
     def __cinit__(self, Py_ssize_t periods, Watch watch):
-        open_envelopes(&self.lines)
         open_envelope(&self.curves)
+        self.lines = <Envelopes*>malloc(sizeof(Envelopes))
+        if self.lines == NULL:
+            raise MemoryError
+        open_envelopes(self.lines)
         self.scratch, self.watch = empty(periods + 2 + periods // 2), watch
         cdef double[::1] scratch = self.scratch
         self.reach, self.winner = &scratch[0], <int32_t*>&scratch[periods + 1]
 
     def __dealloc__(self):
-        close_envelopes(&self.lines)
+        if self.lines != NULL:
+            close_envelopes(self.lines)
+        free(self.lines)
         close_envelope(&self.curves)
 
     cdef double plan(self, const Item* item, Plan plan, double offset) except? -1 nogil:
@@ -141,13 +149,16 @@ cdef class Concave:
             self.winner[t] = latest
         return self.finish(item, plan)
 
-    cdef int choose(self, const Item* item, const double* needs, double offset) except -1 nogil:
+    cdef int choose(self, const Item* given, const double* needs, double offset) except -1 nogil:
         """Fill in `winner`. False if some need cannot be served at a finite cost."""
         cdef Py_ssize_t t, row, placed
         cdef double setup, fixed, unit
         cdef double* reach = self.reach
-        cdef bint curved = has(item, SCALE)
-        reach[item.periods], self.lines.n_runs = 0, 0
+        cdef Envelopes* lines = self.lines
+        cdef bint curved = has(given, SCALE)
+        cdef Item copy = given[0]  # which calls cannot change, so that it stays in registers
+        cdef const Item* item = &copy
+        reach[item.periods], lines.n_runs = 0, 0
         restart(&self.curves)
         for t in range(item.periods - 1, -1, -1):
             reach[t] = reach[t + 1] + needs[t]
@@ -161,7 +172,7 @@ cdef class Concave:
                 fixed = setup + row_term(item, INTERCEPTS, placed, row)
                 unit = row_term(item, SLOPES, placed, row) + offset
                 if fixed < INFINITY and not curved:
-                    insert(&self.lines, 0, unit, fixed, t, reach[t])
+                    insert(lines, 0, unit, fixed, t, reach[t])
                 elif fixed < INFINITY:
                     enter(
                         &self.curves, term(item, SCALE, placed), term(item, EXPONENT, placed),
@@ -169,10 +180,10 @@ cdef class Concave:
                     )
             if not curved:
                 if needs[t] > 0 and not charge(
-                    &self.lines, 0, needs[t], &self.winner[t]
+                    lines, 0, needs[t], &self.winner[t]
                 ) < INFINITY:
                     return False
-                steepen(&self.lines, 0, term(item, HOLDING, t))
+                steepen(lines, 0, term(item, HOLDING, t))
                 pace(self.watch, t, 4 * item.rows)
             else:
                 if needs[t] > 0 and not advance(

@@ -7,7 +7,7 @@ float could have held.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs, floor, pow, rint
+from libc.math cimport INFINITY, NAN, fabs, floor, pow, rint
 
 from .._base.watch cimport Watch, tick
 from .items cimport (
@@ -26,11 +26,11 @@ cdef inline double allowance(double size) noexcept nogil:
 cdef inline void find(
     Finding* finding, Rule rule, Py_ssize_t t, double value, double limit
 ) noexcept nogil:
-    if not finding.rule:
+    if not finding.rule or t < finding.period:
         finding[0] = Finding(<int>rule, t, value, limit)
 
 
-cdef double goods_cost(const Item* item, Py_ssize_t t, double order) noexcept nogil:
+cdef inline double goods_cost(const Item* item, Py_ssize_t t, double order) noexcept nogil:
     cdef double least = INFINITY, goods, cost, room = 1e-12 * order
     cdef Py_ssize_t row
     for row in range(item.rows):
@@ -66,63 +66,126 @@ cdef inline void check_order(
         find(finding, BROKEN_PACK, t, order, pack)
 
 
+cdef double quick_cost(const Item* item, Plan plan) noexcept nogil:
+    """For one price and no packs: the cost of a plan that is plainly within every rule, or NaN.
+
+    Such items are planned so quickly that a branch for each rule would show in their time.
+    """
+    cdef double level = item.initial, flow = item.initial, total = 0, order, stock, supply
+    cdef double[2] either = [0, 0]
+    cdef Py_ssize_t t
+    cdef bint kept = True
+    if item.rows > 1 or item.lead_time or has(item, FIRM) or has(item, MULTIPLE) or (
+        has(item, MIN_ORDER) or has(item, LOW) or has(item, HIGH) or has(item, SCALE)
+    ):
+        return NAN
+    for t in range(item.periods):
+        order = plan.orders[t]
+        kept &= (order >= 0) & (order <= term(item, CAPACITY, t))
+        either[1] = term(item, SETUP, t) + term(item, INTERCEPTS, t) + term(item, SLOPES, t) * order
+        total += either[order > 0]
+    for t in range(item.periods):
+        stock, supply = plan.stock[t], plan.orders[t] + term(item, RECEIPTS, t)
+        level, flow = level + (supply - term(item, DEMAND, t)), flow + supply
+        if not (term(item, SAFETY, t) <= stock <= term(item, STORAGE, t)) or not (
+            fabs(stock - level) <= 2e-12 * flow
+        ):
+            return NAN
+        total += stock * term(item, HOLDING, t)
+    return total if kept else NAN
+
+
+cdef double audit_orders(
+    const Item* item, const double* orders, Finding* finding, double* parts, Py_ssize_t apart
+) noexcept nogil:
+    cdef Py_ssize_t t
+    cdef double total = 0, goods
+    for t in range(item.periods):
+        check_order(item, t, orders[t], finding)
+        if orders[t] > 0:
+            goods = goods_cost(item, t, orders[t])
+            total += term(item, SETUP, t) + goods
+            if goods == INFINITY:
+                find(finding, NO_PRICE, t, orders[t], 0)
+            if parts:
+                parts[t], parts[2 * apart + t] = term(item, SETUP, t), goods
+    return total
+
+
+cdef double audit_limits(
+    const Item* item, Py_ssize_t t, double stock, double level, double room, Finding* finding,
+    double* parts, Py_ssize_t apart,
+) noexcept nogil:
+    """For a period whose `stock` is outside a limit. `level` is that stock as worked out here."""
+    cdef double safety = term(item, SAFETY, t), backlog = 0, dip = 0
+    if stock < 0:
+        backlog = -stock * term(item, BACKLOG, t)
+        if term(item, BACKLOG, t) == INFINITY or t == item.periods - 1:
+            find(finding, SHORT, t, -level, 0)
+    if stock < safety > 0:
+        dip = (safety - stock) * term(item, SAFETY_COST, t)
+        if dip == INFINITY:
+            find(finding, UNDER_SAFETY, t, level, safety)
+    if max(stock, level) > term(item, STORAGE, t) + room:
+        find(finding, OVER_STORAGE, t, level, term(item, STORAGE, t))
+    if parts:
+        parts[3 * apart + t], parts[5 * apart + t] = backlog, dip
+    return backlog + dip
+
+
+cdef double audit_stock(
+    const Item* item, Plan plan, bint claimed, Finding* finding, double* parts, Py_ssize_t apart
+) noexcept nogil:
+    cdef double level = item.initial, flow = item.initial, total = 0, cost
+    cdef double supply, demand, lost, stock, safety, storage, room, residue
+    cdef bint rounded = level != floor(level)
+    cdef Py_ssize_t t, lead = item.lead_time
+    for t in range(item.periods):
+        demand, supply = term(item, DEMAND, t), term(item, RECEIPTS, t)
+        supply += plan.orders[t - lead] if t >= lead else 0
+        if plan.lost and plan.lost[t] != 0:
+            lost = plan.lost[t]
+            cost = lost * term(item, LOST_SALES, t)
+            if not (0 < lost <= demand + allowance(demand) and cost < INFINITY):
+                find(finding, NOT_TO_LOSE, t, lost, demand if cost < INFINITY else 0)
+            if parts:
+                parts[4 * apart + t] = cost
+            total, supply = total + cost, supply + lost
+        level, flow = level + (supply - demand), flow + (supply + demand)
+        safety, storage = term(item, SAFETY, t), term(item, STORAGE, t)
+        if claimed:
+            stock = plan.stock[t]
+            if not fabs(stock - level) <= allowance(flow):
+                find(finding, WRONG_STOCK, t, stock, level)
+        else:
+            rounded |= supply != floor(supply) or demand != floor(demand)
+            room = allowance(flow)
+            residue = min((t + 8) * DBL_EPSILON * flow, room) if rounded else 0
+            stock = safety if safety - room <= level <= safety + residue else level
+            stock = 0 if -room <= stock <= residue and stock != safety else stock
+            plan.stock[t] = stock = storage if storage < stock <= storage + room else stock
+        if stock < safety or stock > storage:
+            total += audit_limits(item, t, stock, level, allowance(flow), finding, parts, apart)
+            stock = max(stock, 0.0)
+        total += stock * term(item, HOLDING, t)
+        if parts:
+            parts[apart + t] = stock * term(item, HOLDING, t)
+    return total
+
+
 cdef double audit_item(
     const Item* item, Plan plan, bint claimed, Finding* finding, double* parts, Py_ssize_t apart
 ) noexcept nogil:
     """The cost, and the first rule broken. The plan's stock is checked if `claimed`, else filled.
 
-    `parts`, unless NULL, gets each of `PARTS` by period, `apart` values from one to the next.
+    `parts` is NULL, or zeros that get each of `PARTS` by period, `apart` from one to the next.
     """
-    cdef double level = item.initial, flow = item.initial, total = 0
-    cdef double order, supply, demand, lost = 0, stock, safety, storage, room, residue
-    cdef double[6] costs = [0, 0, 0, 0, 0, 0]
-    cdef bint rounded = level != floor(level), any_firm = has(item, FIRM)
-    cdef Py_ssize_t t, part
     finding[0] = Finding(<int>KEPT, 0, 0, 0)
-    for t in range(item.periods):
-        order, demand = plan.orders[t], term(item, DEMAND, t)
-        costs[0] = costs[2] = costs[3] = costs[4] = costs[5] = 0
-        if order != 0 or any_firm:
-            check_order(item, t, order, finding)
-        if order > 0:
-            costs[0], costs[2] = term(item, SETUP, t), goods_cost(item, t, order)
-            if costs[2] == INFINITY:
-                find(finding, NO_PRICE, t, order, 0)
-        supply = term(item, RECEIPTS, t)
-        supply += plan.orders[t - item.lead_time] if t >= item.lead_time else 0
-        if plan.lost:
-            lost = plan.lost[t]
-            costs[4] = lost * term(item, LOST_SALES, t) if lost else 0
-            if not (0 <= lost <= demand + allowance(demand) and costs[4] < INFINITY):
-                find(finding, NOT_TO_LOSE, t, lost, demand if costs[4] < INFINITY else 0)
-        level, flow = level + (supply + lost - demand), flow + (supply + demand)
-        safety, storage, room = term(item, SAFETY, t), term(item, STORAGE, t), allowance(flow)
-        if claimed:
-            stock = plan.stock[t]
-            if not fabs(stock - level) <= room:
-                find(finding, WRONG_STOCK, t, stock, level)
-        else:
-            rounded |= supply != floor(supply) or demand != floor(demand) or lost != floor(lost)
-            residue = min((t + 8) * DBL_EPSILON * flow, room) if rounded else 0
-            stock = safety if safety - room <= level <= safety + residue else level
-            stock = 0 if -room <= stock <= residue and stock != safety else stock
-            plan.stock[t] = stock = storage if storage < stock <= storage + room else stock
-        if stock < safety or stock > storage or level < safety - room or level > storage + room:
-            if min(stock, level + room) < 0:
-                costs[3] = -stock * term(item, BACKLOG, t) if stock < 0 else 0
-                if term(item, BACKLOG, t) == INFINITY or t == item.periods - 1:
-                    find(finding, SHORT, t, -level, 0)
-            if safety > 0 and stock < safety:
-                costs[5] = (safety - stock) * term(item, SAFETY_COST, t)
-                if costs[5] == INFINITY:
-                    find(finding, UNDER_SAFETY, t, level, safety)
-            if max(stock, level) > storage + room:
-                find(finding, OVER_STORAGE, t, level, storage)
-        costs[1] = max(stock, 0.0) * term(item, HOLDING, t)
-        total += (costs[0] + costs[1] + costs[2]) + (costs[3] + costs[4] + costs[5])
-        for part in range(6 if parts else 0):
-            parts[part * apart + t] = costs[part]
-    return total
+    cdef double total = quick_cost(item, plan) if claimed and not (parts or plan.lost) else NAN
+    if total < INFINITY:
+        return total
+    total = audit_orders(item, plan.orders, finding, parts, apart)
+    return total + audit_stock(item, plan, claimed, finding, parts, apart)
 
 
 def audit(

@@ -25,12 +25,17 @@ class Lots(NamedTuple):
     """A row for each item. One with no plan costs inf, and if it has none its bound is inf too."""
 
     orders: Floats  # by the period of placing
-    placed: Array  # where a setup is paid
+    paid: Array  # where a setup is paid even with no order
     stock: Floats
     lost: Floats
     cost: Floats
     bound: Floats
     out_of_memory: bool = False
+
+    @property
+    def placed(self) -> Array:
+        """Where a setup is paid."""
+        return self.paid | (self.orders > 0)
 
 
 class LotModel:
@@ -74,7 +79,6 @@ class LotModel:
         if results["ending"].any():
             self._search(batch, results, gap, workers, watch)
             lots = self._settle(lots, chosen, results["ending"], changes is None, watch)
-        np.logical_or(lots.placed, lots.orders > 0, out=lots.placed)
         return lots
 
     def plainly(self) -> Lots:
@@ -88,11 +92,11 @@ class LotModel:
         self, chosen: Array, changes: tuple[Floats, ...] | None
     ) -> tuple[Batch, Lots, Array]:
         shape = len(chosen), self.axes.shape[1]
-        orders, stock, placed = np.empty(shape), np.empty(shape), np.zeros(shape, bool)
+        orders, stock, paid = np.empty(shape), np.empty(shape), np.zeros(shape, bool)
         lost, results = np.zeros(shape), np.zeros(len(chosen), RESULT)
         arrays = orders, stock, lost if self.terms.lost_sales is not None else None
-        batch = Batch(self.terms.views, chosen, changes, *arrays, placed.view(np.uint8), results)
-        return batch, Lots(orders, placed, stock, lost, results["cost"], results["bound"]), results
+        batch = Batch(self.terms.views, chosen, changes, *arrays, paid.view(np.uint8), results)
+        return batch, Lots(orders, paid, stock, lost, results["cost"], results["bound"]), results
 
     def _search(self, batch: Batch, results: Array, gap: float, workers: int, watch: Watch) -> None:
         """Against the clock, every item gets a plan before any gets a long search."""

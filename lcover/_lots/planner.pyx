@@ -333,9 +333,12 @@ def plan_one(initial, lead_time, *given):
     with nogil:
         plan_freely(concave, &item, plan, False, &result)
     if result.ending != SETTLED:
-        search = new_search(periods, loses_sales, 1 << 20, watch)
-        with nogil:
-            plan_exactly(search, &item, plan, False, 0, 0, INT64_MAX, &result)
+        try:
+            search = new_search(periods, loses_sales, 1 << 26, watch)
+            with nogil:
+                plan_exactly(search, &item, plan, False, 0, 0, 2, &result)  # most need one round
+        except MemoryError:
+            return None
     if result.ending != SETTLED or result.cost == INFINITY:
         return None
     cdef double cost = audit_item(&item, plan, True, &finding, NULL, 0)

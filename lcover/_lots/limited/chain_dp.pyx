@@ -5,7 +5,7 @@
 A sweep keeps only `width` pieces of each function exactly, and puts lines under the others. So
 its optimum is a lower bound, and a proof if the way back costs no more. Most items end there.
 
-Otherwise sweeps alternate in direction, each four times as wide. Each one's functions bound the
+Otherwise sweeps alternate in direction, each eight times as wide. Each one's functions bound the
 cost-to-go of the next, which drops the states that cannot beat the best plan, and keeps those
 that promise most. A beam search, which drops all other states too, finds the plans.
 """
@@ -105,13 +105,13 @@ cdef class Search:
                 return SETTLED
             refined = 4 * left_out > hidden and self.chain.refine(self.path)
             blurred = hidden > PROOF / 4 * fabs(value) and (4 * hidden > left_out or not refined)
-            if blurred:
-                ending = self.sweep(other, table, max(width // 4, FIRST_WIDTH), False)
+            if blurred and (guide or rounds <= 0 or self.cost == INFINITY):
+                ending = self.sweep(other, table, max(width // 8, FIRST_WIDTH), False)
                 if ending == SETTLED and self.trace(other, &value) < INFINITY:
                     self.consider_path()
                 elif ending != SETTLED and ending != NO_WAY:
                     return ending
-                width *= 4
+            width *= 8 if blurred else 1
             if self.bound >= self.cutoff():
                 return SETTLED
             if not (blurred or refined or self.cost < before):
@@ -263,7 +263,7 @@ cdef class Search:
                 continue
             if relax and i - first > 1:
                 push_minorant(
-                    &self.spare, pieces + first, i - first, min((i - first) // 2, width // 2 - 2),
+                    &self.spare, pieces + first, i - first, min((i - first) // 2, max(width // 3, 2)),
                     pieces[best].low, &self.hull,
                 )
             elif relax and i > first:
