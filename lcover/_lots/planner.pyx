@@ -29,6 +29,7 @@ cdef double TOLERANCE = 1e-9
 cdef enum:
     OVERFLOW = 9  # an ending of the planner's own
     SHORT_HORIZON = 1 << 16
+    SHORT_SEARCH = 1 << 12  # periods, up to which a search that fails is cheap to repeat
 
 ENDINGS = {
     "settled": <int>SETTLED, "unfinished": <int>UNFINISHED, "too large": <int>TOO_LARGE,
@@ -332,7 +333,7 @@ def plan_one(initial, lead_time, *given):
     cdef Finding finding
     with nogil:
         plan_freely(concave, &item, plan, False, &result)
-    if result.ending != SETTLED:
+    if result.ending != SETTLED and periods <= SHORT_SEARCH:
         try:
             search = new_search(periods, loses_sales, 1 << 26, watch)
             with nogil:

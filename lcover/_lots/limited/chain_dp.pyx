@@ -263,7 +263,7 @@ cdef class Search:
                 continue
             if relax and i - first > 1:
                 push_minorant(
-                    &self.spare, pieces + first, i - first, min((i - first) // 2, max(width // 3, 2)),
+                    &self.spare, pieces + first, i - first, min(i - first, width) // 2,
                     pieces[best].low, &self.hull,
                 )
             elif relax and i > first:

@@ -73,8 +73,8 @@ cdef inline int push_minorant(
     cdef int64_t start = run[0].low, high = run[count - 1].high, edge = 1, used = 0, line
     cdef double side = 1 if focus < start else -1
     cdef double near = start - focus if side > 0 else focus - high, far = near + (high - start)
-    cdef double distance = min(1.25 * near, (near + far) / 2), slope, value, gap, climb
-    cdef double ratio = min(pow(far / near, 1.0 / lines), 3.0) if lines > 1 else 1
+    cdef double distance = min(1.1 * near, (near + far) / 2), slope, value, gap, climb
+    cdef double ratio = min(pow(far / near, 1.0 / lines), 2.0) if lines > 1 else 1
     cdef const Piece* corner
     cdef Piece* last
     lower_hull(run, count, hull)
