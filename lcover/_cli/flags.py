@@ -33,6 +33,10 @@ def fraction(text: str) -> float:
     return value
 
 
+def rate(text: str) -> float:
+    return amount(text[:-1]) / 100 if text.endswith("%") else amount(text)
+
+
 def role_and_heading(text: str) -> tuple[str, str]:
     role, _, heading = text.partition("=")
     if not role.strip() or not heading.strip():

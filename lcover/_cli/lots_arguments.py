@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from .flags import add_side, amount, amount_or_inf, count
+from .flags import add_side, amount, amount_or_inf, count, rate
 
 WIDE = """\
   item,setup,holding,2026-01,2026-02,2026-03
@@ -46,7 +46,8 @@ MAY_BE_INFINITE = ("setup", "capacity", "storage", "backlog", "safety_cost", "lo
 
 
 def _number(term: str) -> Callable[[str], float]:
-    return count if term == "lead_time" else amount_or_inf if term in MAY_BE_INFINITE else amount
+    usual = amount_or_inf if term in MAY_BE_INFINITE else amount
+    return {"lead_time": count, "holding_rate": rate}.get(term, usual)
 
 
 def is_number(text: str) -> bool:

@@ -17,7 +17,11 @@ from .table import Table, or_else
 
 ITEMS = "sku item_name product part material article"
 SELLERS = "suppliers?|vendors?|sellers?|lieferant|contracts?|customers?"
-PRICE_PER = Role(likely="per price_unit pricing_unit price_basis preiseinheit", fillers="qty|units")
+PRICE_PER = Role(
+    likely="per price_unit pricing_unit price_basis preiseinheit",
+    fillers="qty|units",
+    everyday=True,
+)
 QUANTITY = f"order|break|tier|units|pcs|{IDENTIFIERS}"
 VALIDITY = {
     "valid_from": naming(likely="effective_from effective_date start_date gültig_ab"),
@@ -49,7 +53,7 @@ def _layout(owner: str, dated: bool) -> Layout:
             "price_per": PRICE_PER,
             **(VALIDITY if dated else {}),
         },
-        required=("min_quantity", "price|total_price"),
+        required=("|".join(["min_quantity", *VALIDITY]), "price|total_price"),
         expected=f"the columns {owner}, min_quantity and price",
         order=(owner, "min_quantity", "price"),
         refused={
@@ -96,11 +100,12 @@ class Offers:
         for row, (low, end, price) in zip(rows.tolist(), self.tiers[rows].tolist(), strict=True):
             tiers = found.setdefault(int(self.owners[row]), Breaks([])).tiers
             if tiers and tiers[-1][0] == low:
-                hint = f"; for several lists, pass --column {self.owner}=HEADING"
-                cause = (
-                    f"there is already a price from {show(low)}{hint * (self.owner not in table)}"
-                )
-                raise table.error(row, "min_quantity", cause)
+                cause = f"there is already a price from {show(low)}"
+                if "valid_from" in table:
+                    cause += "; if one takes the other's place, end that with a valid_until"
+                elif self.owner not in table:
+                    cause += f"; for several lists, pass --column {self.owner}=HEADING"
+                raise table.error(row, table.numeric_columns()[0], cause)
             tiers.append((low, end, price))
         if "price" in table and "price" not in table.chosen:
             _doubt_rising(table, list(found.values()))
@@ -131,6 +136,8 @@ def read_offers(
         _refuse_second_key(table, owner, owners, names)
     set_aside(table)
     numbers = table.numbers_by_role()
+    if "min_quantity" not in table:  # Its prices change with the date alone.
+        numbers["min_quantity"] = np.zeros(len(table))
     lows, ends = numbers["min_quantity"], or_else(numbers["max_quantity"], np.inf)
     for role in ("min_quantity", "price" if "price" in table else "total_price"):
         sound = (numbers[role] >= 0) & (numbers[role] < np.inf)
@@ -141,7 +148,8 @@ def read_offers(
     if "price" in table:
         prices = per_unit(table, numbers, "price")
     else:
-        table.check(lows != 0, "min_quantity", "a total price needs a quantity above 0")
+        rule = "a total price needs a quantity above 0"
+        table.check(lows != 0, table.numeric_columns()[0], rule)
         prices = numbers["total_price"] / np.where(lows > 0, lows, 1)
     table.assume("a price holds for the whole order, from its quantity up")
     if not set(owners[owners >= 0].tolist()) <= set(owners[lows == 0].tolist()):

@@ -80,6 +80,7 @@ class Reading:
         self.played: dict[str, tuple[str, dict[str, Any]]] = {}
         # The role and heading of every column of numbers so far, which must agree in their units.
         self.amounts: list[tuple[str, str]] = []
+        self.currencies: list[str] = []  # the values in the columns of currencies so far
         self.workbook: Any = None  # the main table's, if it is in one
         self.spare_sheets: dict[str, InputError] = {}  # by name, the doubt if it stays unread
         # By role, the headings that the user named; and those that no table has had so far.

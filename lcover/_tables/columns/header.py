@@ -216,7 +216,8 @@ class _Reader:
         numeric = [[starts_as_number(cell) for cell in cells] for cells in rows]
         below = {cell for cells in rows[1:] for cell in cells if cell}
         is_data = not known and (any(numeric[0]) or not below.isdisjoint(rows[0]))
-        is_header = bool(known) or (not is_data and any(map(any, numeric)))
+        recurs = not below.isdisjoint(rows[0]) and rows[0] not in rows[1:]  # as "Bus 1" may
+        is_header = not recurs if known else not is_data and any(map(any, numeric))
         ways, settling = [], []
         if not is_data:
             flags = " ".join(f"--column {role}=HEADING" for role in missing)

@@ -28,6 +28,7 @@ MEASURES = (
     "qty|quantity|units|pcs|pieces|ea|each|kg|tons?|tonnes?|t|[kmg](w|wh|va|bps|bit)|eur|usd|gbp"
     f"|chf|jpy|in|of|per|periods?|level|{'|'.join(TIME_UNITS.values())}"
 )
+PER_UNIT = "per (unit|piece|pc|kg|lb|t|ton(ne)?|l|lit(re|er)|[kmg]wh?|case|box|carton|pallet)s?"
 IDENTIFIERS = "id|code|no|nr|num|number|name|key"
 # Stock in one place does not serve another, nor one item or scenario another.
 KEYS = (
@@ -99,6 +100,10 @@ class Role:
     numeric: bool = True
     dashed: bool = False  # a dash stands for none
     several: bool = False  # the user may name several columns for it
+    # Its headings are also everyday words, which may stand over text, or name an item.
+    everyday: bool = False
+    # A pattern of words that make it a doubt, though each is known: a fee "per kg".
+    against: str = ""
 
 
 def naming(synonyms: str = "", likely: str = "", fillers: str = "", several: bool = False) -> Role:
@@ -216,10 +221,14 @@ class Layout:
         }
         return [name for name, count in signs.items() if 0 < count == max(signs.values())]
 
+    def knows(self, words: str, role: str) -> bool:
+        """Whether some words, with spaces between them, are all signs or fillers of a role."""
+        spec = self.roles[role]
+        return bool(re.fullmatch(f"(?:(?:{spec.signs}|{spec.fillers}) )+", f"{words} "))
+
     def is_kind_of(self, heading: str, role: str) -> bool:
         """Whether a heading names a role or a kind of it: "Spare capacity", not "Setup time"."""
-        spec, parts = self.roles[role], words(heading, unit=True)
-        if re.fullmatch(f"(?:(?:{spec.signs}|{spec.fillers}) )+", " ".join([*parts, ""])):
+        if self.knows(" ".join(parts := words(heading, unit=True)), role):
             return True
         nouns = set(role.split("_")) - {"cost", "price", "order", "time"}
         return len(parts) == 2 and (parts[1] in nouns or parts[0] == role == "capacity")

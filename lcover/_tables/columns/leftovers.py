@@ -88,7 +88,7 @@ def _matters(table: Table, column: int, texts: list[str], barred: Collection[str
     elif few and states.says_two_way(table, column):
         return False
     if measures.names_measures(table, column):
-        return measures.has_several_currencies(table, column)
+        return False
     return _holds_amounts(heading, texts[:50], not column) or (few and _holds_states(table, column))
 
 
@@ -129,13 +129,18 @@ def _check_heading(table: Table, column: int, numeric: bool, barred: Collection[
     roles = [role for role in layout.suggested(heading) if role not in barred]
     if not numeric or set(roles) <= table.chosen or layout.is_synonym(heading):
         return
-    named = [role for role in roles if layout.is_kind_of(heading, role)]
+    meaning = layout.meaning(heading)
+    named = [r for r in roles if layout.is_kind_of(heading, r) and (not meaning or r == meaning[0])]
+    parts, strange = headings.words(heading, unit=True), []
+    if named and not any(layout.knows(" ".join(parts), role) for role in named):
+        named, strange = named[:1], [word for word in parts if not layout.knows(word, named[0])]
     if headings.RESCALED.search(heading):
         way = measures.rescaled(heading)
     elif not named or measures.is_shared(heading):
         way = f"it is none that lcover reads{measures.to_resources(table)}"
     elif free := [str(table.choosing(role, column)) for role in named if role not in table]:
-        way = f"only if it is just that, pass {' or '.join(free)}"
+        case = f"{listed(strange)} makes no difference" if strange else "it is just that"
+        way = f"only if {case}, pass {' or '.join(free)}"
     else:
         way = (
             f"that is read from {show(table.heading(named[0]))}, so combine the two, or to read"

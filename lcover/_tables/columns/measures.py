@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 CURRENCY_COLUMN = "(currency|ccy|währung)( code)?$"
 UNIT_COLUMN = "(uo ?m|units? of measure(ment)?)( code)?$"
-MONEY = re.compile(r"\w*cost|\w*price|setup|holding|backlog|scale|lost_sales")  # roles
+# Cells that say for how many units a price is: under any heading, and under that of a unit.
+PER_PACK = re.compile(r"(per|pro|je|par|por|à|/) ?\d\d+\W*\w*", re.IGNORECASE)
+PACK = re.compile(r".*(\d\d|(?<![a-z.,])[2-9]|dozen|hundred|thousand).*", re.IGNORECASE)
+MONEY = re.compile(r"\w*cost|\w*price|setup|holding|backlog|scale|lost_sales|fee|overtime")  # roles
 LIMITS = ("capacity", "minimum", "min_order", "multiple", "storage", "ceiling", "min_quantity")
 # Roles that involve no quantity of goods.
 UNMEASURED = ("setup", "fixed_cost", "lead_time", "exponent", "x", "y", "longitude", "latitude")
@@ -82,7 +85,7 @@ def refuse_role(table: "Table", role: str, cause: str) -> None:
 
 def is_shared(heading: str) -> bool:
     """Whether a heading speaks of money, space or a whole, and not of one item's units."""
-    return bool(_named_in(heading, [*BULK, SHARED]))
+    return bool(named_in(heading, [*BULK, SHARED]))
 
 
 def check_headings(table: "Table") -> None:
@@ -105,14 +108,14 @@ def check_headings(table: "Table") -> None:
         _require_alike(table, [role for role in roles if role != "unit_cost"], RATES)
     for role in own:
         if table.place(-1, role) not in table.reading.refusals:
-            _doubt_if_partly_understood(table, role)
+            doubt_if_partly_understood(table, role)
 
 
 def _counts_goods(table: "Table", role: str) -> bool:
     """Whether a limit is in the demand's own measure. If not, the user is told."""
     label, ignore = table.label(role), table.ignoring(role)
     demand = dict(table.reading.amounts).get("demand", "")
-    if not (bulk := _named_in(label, BULK) - _named_in(demand, BULK)):
+    if not (bulk := named_in(label, BULK) - named_in(demand, BULK)):
         return True
     cause = f"{show(label)} seems to be in another measure than the demand{to_resources(table)}"
     cause += "; if it is in the same, name it with --column"
@@ -121,23 +124,23 @@ def _counts_goods(table: "Table", role: str) -> bool:
     if label == table.heading(role) and in_money:
         refuse_role(table, role, cause)
     else:
-        table.doubt(
-            f"{cause}, or else pass {ignore}", ignore if in_money else table.choosing(role, role)
-        )
+        table.doubt(f"{cause}, or else pass {ignore}", ignore)
     return False
 
 
-def _doubt_if_partly_understood(table: "Table", role: str) -> None:
+def doubt_if_partly_understood(table: "Table", role: str, known: str = KNOWN) -> None:
+    """``known`` is a pattern of the units that a heading may have in brackets."""
     heading, label = table.heading(role), table.label(role)
     ignore, confirm = table.ignoring(role), table.choosing(role, role)
     spec = table.layout.roles[role]
-    own = "|".join([KNOWN, spec.fillers, *headings.words(f"{role} {spec.synonyms} {spec.likely}")])
+    own = "|".join([known, spec.fillers, *headings.words(f"{role} {spec.synonyms} {spec.likely}")])
     own += "|" + "|".join(CONTAINERS) if role in ("demand", "multiple") else ""
     others = " ".join(other for _, other in table.reading.amounts if other != label)
     # A word that another amount has too, in the plural or not, is a unit that they share.
     shared = {*headings.words(label), *headings.words(others, unit=True)}
     shared = {word.removesuffix("s") for word in shared}
-    rest = re.sub(rf"\b(?:{own})\b", "", " ".join(headings.words(_spelled(label), unit=True)))
+    spaced = " ".join(headings.words(_spelled(label), unit=True))
+    rest = re.sub(rf"\b(?:{own})\b", "", spaced)
     unknown = [word for word in rest.split() if word.removesuffix("s") not in shared]
     pooled = headings.holds(heading, SHARED, unit=True) or (
         headings.holds(heading, "(storage|production) capacity") and len({*table.sample(role)}) == 1
@@ -145,6 +148,9 @@ def _doubt_if_partly_understood(table: "Table", role: str) -> None:
     if pooled and role in LIMITS and "item" in table and len(set(table.sample("item"))) > 1:
         said = f"{show(heading)} is read as each item's own limit{to_resources(table)}"
         table.doubt(f"{said}; pass {ignore}, or if it is each one's, name it with --column", ignore)
+    elif spec.against and (odd := re.search(rf"\b(?:{spec.against})\b", spaced)):
+        said = f"{show(label)} is read as {role}, in spite of {show(odd[0])}"
+        table.doubt(f"{said}; pass {ignore}, or only if it is that, {confirm}", ignore)
     elif unknown:
         said = f"{show(label)} is read as {role}, without understanding {listed(unknown)}"
         table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
@@ -154,7 +160,7 @@ def _require_alike(
     table: "Table", roles: Sequence[str], measures: Sequence[str], unsaid_differs: bool = False
 ) -> None:
     amounts = [(role, heading) for role, heading in table.reading.amounts if role in roles]
-    measures_in = {heading: _named_in(heading, measures) for _, heading in amounts}
+    measures_in = {heading: named_in(heading, measures) for _, heading in amounts}
     for (earlier, first), (role, second) in itertools.combinations(amounts, 2):
         named = measures_in[first], measures_in[second]
         if not (any if unsaid_differs else all)(named) or named[0] & named[1] or role not in table:
@@ -175,7 +181,7 @@ def _spelled(heading: str) -> str:
     return "".join(f" {SIGNS[sign]} " if sign in SIGNS else sign for sign in heading)
 
 
-def _named_in(heading: str, measures: Sequence[str]) -> set[str]:
+def named_in(heading: str, measures: Sequence[str]) -> set[str]:
     return {measure for measure in measures if headings.holds(_spelled(heading), measure, True)}
 
 
@@ -183,14 +189,16 @@ def names_measures(table: "Table", column: int) -> bool:
     """Whether this is a column of units or currencies. An item may not have two of them."""
     heading = table.headings[column]
     if headings.holds(heading, CURRENCY_COLUMN):
-        used = any(map(MONEY.fullmatch, table.columns))
+        if used := any(map(MONEY.fullmatch, table.columns)):
+            _doubt_currencies(table, column)
     elif headings.holds(heading, UNIT_COLUMN) or (  # A plain "unit" may be a department.
         headings.holds(heading, "units?$")
         and any(re.fullmatch(headings.MEASURES, text.casefold()) for text in table.sample(column))
     ):
         used = bool(table.numeric_columns())
+        _doubt_packs(table, column, filter(PACK.fullmatch, table.values(column)[0]))
     else:
-        return False
+        return _doubt_packs(table, column, filter(PER_PACK.fullmatch, table.sample(column)))
     values, ranks = table.values(column)
     rows = np.flatnonzero(table.grid.filled(table.cells(column)))
     if used and len(values) > 1 and (at := varies_within(items_of(table, rows), ranks[rows])):
@@ -200,11 +208,29 @@ def names_measures(table: "Table", column: int) -> bool:
     return True
 
 
-def has_several_currencies(table: "Table", column: int) -> bool:
+def _doubt_currencies(table: "Table", column: int) -> None:
     """Items in different currencies have right plans, but no total."""
-    priced = any(map(MONEY.fullmatch, table.columns))
-    several = sum(map(bool, table.values(column)[0])) > 1
-    return priced and several and headings.holds(table.headings[column], CURRENCY_COLUMN)
+    reading, ignore = table.reading, table.ignoring(column)
+    reading.currencies += (own := [value.upper() for value in table.values(column)[0] if value])
+    labels = [*reading.currencies, *(label for _, label in reading.amounts)]
+    named = {label: found for label in labels if (found := named_in(label, CURRENCIES))}
+    if len(own) > 1 or (named and not set.intersection(*named.values())):
+        said = f"by {show(table.heading(column))}, costs are in {listed(sorted({*own, *named}))}"
+        table.doubt(f"{said}, and lcover converts nothing; give them in one, or pass {ignore}", ignore)
+
+
+def _doubt_packs(table: "Table", column: int, packs: Iterator[str]) -> bool:
+    """Whether one of the ``packs`` that a column names may be what the table's prices are for."""
+    priced = table.columns.keys() & {"unit_cost", "price"} and "price_per" not in table
+    if not priced or (pack := next(packs, None)) is None:
+        return False
+    ignore = table.ignoring(column)
+    table.doubt(
+        f"prices are read as for one unit, though {show(table.heading(column))} says {show(pack)};"
+        f" if they are for more, give the number in a column price_per, or else pass {ignore}",
+        ignore,
+    )
+    return True
 
 
 def _mixed(table: "Table", measure: str, earlier: int, other: str) -> str:

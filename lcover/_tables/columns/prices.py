@@ -10,7 +10,7 @@ from ..._base.types import Array, Floats
 from ..._costs.described import Cost, FixedCharge, Power
 from ..._costs.price_list import PriceList
 from .breaks import NO_BREAKS, PRICE_PER, Breaks, per_unit
-from .headings import Role, time_unit
+from .headings import PER_UNIT, Role, time_unit
 from .table import Table, or_else
 
 COST_SIGNS = "costs?|prices?|charges?|fees?"
@@ -19,7 +19,10 @@ FIXED_COST = "fixed_charge fixed"
 COST_ROLES = {
     "unit_cost": Role(UNIT_COST, "price_per_unit marginal_cost", COST_SIGNS),
     "fixed_cost": Role(
-        FIXED_COST, "setup_cost setup opening_cost fixed_fee", f"{COST_SIGNS}|fixed|set ?up"
+        FIXED_COST,
+        "setup_cost setup opening_cost fixed_fee",
+        f"{COST_SIGNS}|fixed|set ?up",
+        against=PER_UNIT,
     ),
     "price_per": PRICE_PER,
     "scale": Role(),

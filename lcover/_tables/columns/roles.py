@@ -49,9 +49,10 @@ def _is_words_under_a_number_role(table: Table, column: int) -> bool:
     """A unit is as often "kg" as a cost, storage may be "cold", and stock may be "yes"."""
     heading = table.headings[column]
     meaning = table.layout.meaning(heading)
-    if not meaning or not table.layout.roles[meaning[0]].numeric:
+    if not meaning or not (role := table.layout.roles[meaning[0]]).numeric:
         return False
-    if table.layout.is_synonym(heading) and heading.casefold() not in ("unit", "storage"):
+    everyday = role.everyday or heading.casefold() in ("unit", "storage")
+    if table.layout.is_synonym(heading) and not everyday:
         return False
     texts = table.sample(column)
     words = all(text[0].isalpha() and not NUMBER.fullmatch(text.casefold()) for text in texts)

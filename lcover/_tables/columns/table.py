@@ -153,6 +153,11 @@ class Table:
         """Tell of something left out or guessed, that could change the answer."""
         self.reading.doubt(f"{self.grid.name}: {text}", *flags)
 
+    def ask(self, role: str, text: str) -> None:
+        """A doubt that naming the role's column settles. The flag for that ends the ``text``."""
+        if role not in self.chosen:
+            self.doubt(f"{text} {self.choosing(role, role)}", self.choosing(role, role))
+
     def note(self, text: str) -> None:
         """Tell of something unusual, that is understood."""
         self.reading.note(f"{self.grid.name}: {text}")

@@ -10,8 +10,8 @@ from ..._base.text import counted, show
 from ..._base.types import Floats, Int64s
 from ..cells.grid import Names
 from ..columns import headings, totals
-from ..columns.naming import by_appearance
-from ..columns.table import Table, or_else
+from ..columns.naming import by_appearance, items_of, varies_within
+from ..columns.table import SAMPLE, Table, or_else
 from .layout import PAST_DUE, is_date
 from .periods import PeriodError, Timeline
 from .spacing import Spacing
@@ -78,7 +78,8 @@ def without_totals(demand: Demand, cell: Callable[[int], tuple[int, int]]) -> De
 def drop_unfit_roles(table: Table) -> None:
     """Under "Firm" or "Delivered" may also stand a name, a date, or 1 for yes.
 
-    Such a column is left unread, as is a "per" with no price beside it.
+    Such a column is left unread. So is a "firm" that leaves no order free, as a company's number
+    would, and a "per" that has no price beside it, or changes as a period does.
     """
     if "price_per" in table and "unit_cost" not in table:
         if "price_per" in table.chosen:
@@ -88,8 +89,17 @@ def drop_unfit_roles(table: Table) -> None:
         texts = table.sample(role)[:100]
         is_mark = role != "price_per" and "1" in texts and set(texts) <= {"0", "1"}
         dates = any(is_date(text) and not text.isdigit() for text in texts)
-        if texts and (is_mark or dates or not table.holds_numbers(role)):
+        if texts and (is_mark or dates or not table.holds_numbers(role) or _is_other(table, role)):
             del table.columns[role]
+
+
+def _is_other(table: Table, role: str) -> bool:
+    if role == "firm":
+        return not np.isin(table.grid.initials(table.cells(role)), list(b" -")).any()
+    if headings.key(table.heading(role)) != "per":
+        return False
+    rows = np.flatnonzero(table.grid.filled(cells := table.cells(role)))[:SAMPLE]
+    return varies_within(items_of(table, rows), table.grid.rank(cells[rows])[0]) is not None
 
 
 def take_year(table: Table) -> None:

@@ -74,6 +74,7 @@ def known_positions(table: Table, role: str, known: Sequence[str], where: str) -
 def second_key_error(table: Table, row: int, column: int) -> InputError:
     keys = [*table.columns.get("item", []), column]
     flags = [table.choosing("item", key) for key in keys]
+    is_case = headings.holds(table.headings[column], "scenario|version")  # Both would be bought.
     what = (
         "one item has rows with"
         if "item" in table
@@ -82,10 +83,11 @@ def second_key_error(table: Table, row: int, column: int) -> InputError:
     return table.error(
         row,
         column,
-        f"{what} different values here, such as {show(table.text(row, column))}; if each has its"
-        f" own stock, pass {' '.join(map(str, flags))}; only if one stock serves them all, pass"
+        f"{what} different values here, such as {show(table.text(row, column))}; to plan one,"
+        f" pass --where {show(table.heading(column))}=VALUE; if each has its own stock, pass"
+        f" {' '.join(map(str, flags))}; only if one stock serves them all, pass"
         f" {table.ignoring(column)}",
-        *flags,
+        *flags * (not is_case),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 
 from ..._base.periods import readings
 from ..columns.breaks import ITEMS, PRICE_PER
-from ..columns.headings import IDENTIFIERS, MEASURES, Fit, Layout, Role, naming
+from ..columns.headings import IDENTIFIERS, MEASURES, PER_UNIT, Fit, Layout, Role, naming
 from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
 from ..columns.prices import COST_SIGNS
 from .periods import commonest
@@ -19,6 +19,7 @@ TERMS = {
         "cost_per_order cost_per_setup changeover_cost fixed_order_cost",
         f"{COST_SIGNS}|set ?up|changeover",
         f"{MEASURES}|order",
+        against=PER_UNIT,
     ),
     "holding": Role(
         "holding_cost carrying_cost",
@@ -42,7 +43,7 @@ TERMS = {
     "safety_stock": Role(
         likely="min_stock minimum_stock min_inventory minimum_inventory buffer_stock safety"
         " safety_inventory sicherheitsbestand",
-        signs=f"{STOCK}|safety|buffer|reorder (point|level)",
+        signs=f"{STOCK}|safety|buffer|(?<=reorder )(point|level)",
         dashed=True,
     ),
     "capacity": Role(
@@ -67,13 +68,15 @@ TERMS = {
         signs=r"back ?(order|log)\w*|shortage|penalty",
         fillers=RATE_WORDS,
     ),
-    "safety_cost": Role(likely="safety_stock_penalty", fillers=RATE_WORDS),
+    "safety_cost": Role(likely="safety_stock_penalty", fillers=RATE_WORDS, everyday=True),
     "lost_sales": Role(
         likely="lost_sales_cost lost_sale_cost lost_sales_penalty",
         signs="lost sales?",
         fillers=RATE_WORDS,
+        everyday=True,
     ),
-    "firm": Role(dashed=True),  # "Firm orders" are as often the customers'.
+    # "Firm orders" and "Firm qty" are as often the customers'.
+    "firm": Role(fillers="", dashed=True, everyday=True),
 }
 # What an item has besides: in a forecast, or in an item master.
 OF_AN_ITEM = {
@@ -85,7 +88,7 @@ OF_AN_ITEM = {
         dashed=True,
     ),
     "price_per": PRICE_PER,
-    "lead_days": Role(likely="planned_delivery_time planlieferzeit", dashed=True),
+    "lead_days": Role(likely="planned_delivery_time planlieferzeit", dashed=True, everyday=True),
     "resource": naming(),
     "supplier": naming("vendor", "lieferant fournisseur proveedor"),
     "machine": naming(likely="work_center work_centre production_line maschine"),
@@ -153,13 +156,14 @@ LAYOUT = Layout(
             f"{MEASURES}|required|ordered|sold|forecast|demand",
             dashed=True,
         ),
-        "delivered": Role(likely="shipped fulfilled geliefert", dashed=True),
+        "delivered": Role(likely="shipped fulfilled geliefert", dashed=True, everyday=True),
         **OF_AN_ITEM,
     },
     required=("period", "demand"),
     order=("item", "period", "demand", "setup", "holding", "unit_cost"),
     refused={
         **UNMODELLED,
+        "budget": "a budget, which goes in --resources, as a capacity with a per_spend of 1",
         r"shelf ?life|expiry|expiration": "stock that expires, which lcover does not model",
         r"(holding|carrying)( cost)? rate|interest|wacc": "a share of the stock's value, where the"
         " holding cost must be money for a unit in a period; --holding-rate takes a yearly share",

@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..._base.text import show
 from ..._lots.resources.resource import NO_TERM, USES
 from ..columns import headings, measures
-from ..columns.headings import MEASURES, Fit, Layout, Role, naming
+from ..columns.headings import MEASURES, PER_UNIT, Fit, Layout, Role, naming
 from ..columns.table import Table
 from .demand import Demand
 from .layout import LAYOUT
 
+# A use is the time for a unit, where a routing as often has the units in an hour.
+USE = Role(dashed=True, against="per (hours?|hrs?|h|minutes?|min|shift|day)")
 USE_ROLES = {
-    "per_unit": Role(likely="unit_time time_per_unit hours_per_unit run_time", dashed=True),
-    "per_order": Role(likely="setup_time changeover_time setup_hours", dashed=True),
-    "per_stock": Role(dashed=True),
-    "per_spend": Role(dashed=True),
+    "per_unit": replace(USE, likely="unit_time time_per_unit hours_per_unit run_time"),
+    "per_order": replace(USE, likely="setup_time changeover_time setup_hours"),
+    "per_stock": USE,
+    "per_spend": USE,
 }
 LIMITS = ("capacity", "minimum", "load", "free_from")  # in the measure of the use
 COUNTED_IN = {
@@ -27,6 +30,8 @@ COUNTED_IN = {
     "tonnes": "t|tons?|tonnes?",
     "units": "units|pcs|pieces|qty|quantity",
 }
+# What else may stand in the brackets of a heading that is understood whole.
+KNOWN = "|".join([measures.KNOWN, *COUNTED_IN.values(), "m[23]?|cbm|sec|order|delivery|truck|load"])
 NAME = naming("supplier vendor machine", "name lieferant work_center work_centre line")
 RESOURCES = Layout(
     roles={
@@ -35,13 +40,22 @@ RESOURCES = Layout(
         "items": Role(numeric=False),
         **USE_ROLES,
         "capacity": Role(likely="hours available_hours budget", dashed=True),
-        "overtime": Role(likely="overtime_cost overtime_price", dashed=True),
+        "overtime": Role(
+            likely="overtime_cost overtime_price",
+            fillers=f"{MEASURES}|minute|pallet",
+            dashed=True,
+            against="(?<=^overtime )(in )?(hours|hrs|h|minutes|min|units|qty|quantity|pallets)$",
+        ),
         "minimum": Role(
             likely="minimum_order_value min_order_value minimum_order min_order mov",
             fillers=f"{MEASURES}|value",
             dashed=True,
         ),
-        "fee": Role(likely="freight freight_cost delivery_fee order_fee shipping", dashed=True),
+        "fee": Role(
+            likely="freight freight_cost delivery_fee order_fee shipping",
+            dashed=True,
+            against=PER_UNIT,
+        ),
         "load": Role(likely="truck_load load_size truck_capacity", dashed=True),
         "free_from": Role(likely="free_freight_from free_shipping_from", dashed=True),
     },
@@ -61,7 +75,7 @@ USE_TABLE = Layout(
 
 
 def _currencies(label: str) -> set[str]:
-    return measures._named_in(label, measures.CURRENCIES)
+    return measures.named_in(label, measures.CURRENCIES)
 
 
 def _measure(label: str) -> str:
@@ -83,6 +97,8 @@ def doubt_measures(table: Table, roles: Sequence[str], measure: str, what: str) 
 
 
 def compare_uses(resources: Table, uses: Table) -> None:
+    for role in (role for role in uses.layout.numeric if role in uses and role not in uses.chosen):
+        measures.doubt_if_partly_understood(uses, role, KNOWN)
     for label in (uses.label(role) for role in USE_ROLES if role in uses):
         doubt_measures(resources, LIMITS, _measure(label), show(label))
 
@@ -101,5 +117,5 @@ def check_headings(table: Table, demand: Demand) -> None:
             if headings.holds(label, r"per \w+|\w+ly|annual", True)
             else ""
         )
-        if span not in ("", "hour", demand.periods.length) and role == "capacity":
+        if span not in ("", "hour", demand.periods.length) and role in ("capacity", "fee", "minimum"):
             table.doubt(f"{show(label)} is read as for one period; if it is, pass {flag}", flag)

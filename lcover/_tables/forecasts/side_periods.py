@@ -1,6 +1,7 @@
 """The dates of a further table among the periods of a forecast, however either spells them."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -85,12 +86,18 @@ def valid_rows(table: Table, periods: Periods) -> Array:
     roles = [role for role in ("valid_from", "valid_until") if role in table]
     cells = table.block([table.position(role) for role in roles])
     rows, sides = np.nonzero(table.grid.filled(cells.ravel()).reshape(cells.shape))
+    labels = table.grid.texts(cells[rows, sides])
+    dated = np.array([any(map(str.isdigit, label)) for label in labels], bool) & (starts[0] > 0)
+    for side in np.unique(sides[~dated]).tolist():
+        label, ignore = labels[np.argmax(~dated & (sides == side))], table.ignoring(roles[side])
+        cause = f"{show(label)} is no date"
+        if np.isnan(starts[0]):
+            cause = "the forecast does not show its dates"
+        said = f"{show(table.heading(roles[side]))} sets no limit where {cause}"
+        table.doubt(f"{said}; give dates, or if every price holds pass {ignore}", ignore)
+    rows, sides, labels = rows[dated], sides[dated], list(compress(labels, dated))
     if not len(rows):
         return np.ones((len(starts), len(table)), bool)
-    if np.isnan(starts[0]):
-        way = f"date its periods, or if every price holds pass {table.ignoring(roles[0])}"
-        raise table.error(-1, roles[0], f"the forecast does not show its dates; {way}")
-    labels = table.grid.texts(cells[rows, sides])
     is_end = np.array(roles)[sides] == "valid_until"
 
     def place(at: int) -> str:

@@ -117,6 +117,8 @@ def _check(source: Demand, role: str) -> None:
         way = f"use the columns item, period, demand and {role}, or {flag_of(role)} FILE"
         holds = ~(values > 0) if role == "receipts" else np.isnan(values)
         table.check(holds, role, f"{what} need their period, so {way}")
+    if role == "firm":
+        table.assume(f"{show(table.heading(role))} holds orders that are already decided")
     if role == "past_due":
         table.assume(f"{show(table.heading(role))} is added to the first period's demand")
     if role in ("backlog", "lost_sales") and not np.isnan(values).all():

@@ -29,7 +29,7 @@ def read_wide(table: Table, calendar: Calendar) -> Demand:
     items = joined_names(table, "item")
     if repeat := first_repeat(ranked(items)[0]):
         raise repeated_item_error(table, *repeat, items[repeat[0]])
-    _refuse_cost_rows(table, items)
+    _check_term_rows(table, items)
     labels = [table.headings[column] for column in columns]
     try:
         periods = order_periods(table, calendar, labels, across=True)
@@ -101,14 +101,16 @@ def _period_columns(table: Table, as_listed: bool) -> list[int]:
     return timed
 
 
-def _refuse_cost_rows(table: Table, items: Names) -> None:
+def _check_term_rows(table: Table, items: Names) -> None:
     """A sheet for one item often lists its costs as rows, which would pass for items."""
     for row, name in enumerate(items[:20]):
         role = LAYOUT.spellings.get(headings.key(name), ("item",))[0]
-        if role not in ("item", "period", "demand", *SHARED) and len(name) > len("unit"):
-            raise table.error(
-                row,
-                "item",
-                f"{show(name)} looks like a term rather than an item; for terms that vary by"
-                f" period, use the columns item, period, demand and {role}",
-            )
+        if role in ("item", "period", "demand", *SHARED) or len(name) <= len("unit"):
+            continue
+        cause = (
+            f"{show(name)} looks like a term rather than an item; for terms that vary by period,"
+            f" use the columns item, period, demand and {role}"
+        )
+        if not LAYOUT.roles[role].everyday:
+            raise table.error(row, "item", cause)
+        table.ask("item", f"{cause}, or if it is an item pass")
