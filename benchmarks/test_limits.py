@@ -28,6 +28,7 @@ MILLION = 10**6
 PEER_SECONDS = float(os.environ.get("LCOVER_PEER_SECONDS", "5"))
 SEEDS = 14
 PEER_ITEMS = {"smoothed parts, packs": 30, "two years, cheap holding": 1, "a curve and backlog": 2}
+PEER_PERIODS = 1000  # on 10,000, HiGHS overruns its time limit by a minute
 SAMPLE = [127, 383, 639]  # the middle of each third of the hospital's items
 
 PEAK_MEMORY = """
@@ -76,7 +77,7 @@ def against(report):
             e > -1e-6 and (late or e < 1e-6) for e, late in zip(excess, stopped, strict=True)
         )
         peer, count = sum(result.seconds for result in results), len(results)
-        note = f"{seconds / count * 1e3:,.1f} ms against {peer / count:.3g} s"
+        note = f"{seconds / count * 1e3:.3g} ms against {peer / count:.3g} s"
         if any(stopped):
             worst = round(abs(max(excess)), 9)
             plan = "no plan" if worst == np.inf else f"a plan {100 * worst:.3g}% dearer"
@@ -171,11 +172,11 @@ def test_one_small_call(beside, report):
 
 
 @pytest.fixture
-def slowest(baseline, report):
+def slowest(timed, baseline, report):
     """Report the worst of some seeds' runs, each of which must end in a proof."""
 
     def add(name, runs):
-        times = [baseline(proving(run), 2) for run in runs]
+        times = [timed(proving(runs[0]), 2), *(baseline(proving(run), 2) for run in runs[1:])]
         note = f"{min(times) * 1e3:,.1f} to {max(times) * 1e3:,.1f} ms"
         unit = baseline(stable_sort(MILLION), 3)
         report(f"{name}, worst of {len(times)} seeds", max(times) / unit, "U", at_most=4, note=note)
@@ -184,7 +185,7 @@ def slowest(baseline, report):
 
 
 @pytest.mark.parametrize("name", limit_cases.LOTS)
-def test_hard_lots(shared_data, name, slowest, timed, against):
+def test_hard_lots(shared_data, name, slowest, baseline, against):
     real = {table: limit_data.catalogue(shared_data, table)[0] for table in limit_data.RULES}
     cases = [limit_cases.LOTS[name](real, np.random.default_rng(seed)) for seed in range(3)]
     slowest(name, [functools.partial(lot_size, **terms, workers=1) for terms in cases])
@@ -195,8 +196,9 @@ def test_hard_lots(shared_data, name, slowest, timed, against):
     terms = {
         key: value[:count] if np.ndim(value) == 2 else value for key, value in cases[0].items()
     }
+    terms["demand"] = terms["demand"][:, :PEER_PERIODS]
     run = functools.partial(lot_size, **terms, workers=1)
-    seconds, optima, results = timed(run, 3), run().cost, []
+    seconds, optima, results = baseline(run, 3), run().cost, []
     for item in range(len(optima)):
         own = {k: v[item].squeeze()[()] if np.ndim(v) == 2 else v for k, v in terms.items()}
         unit, limit = own.pop("unit"), peer_limit(10 * seconds / len(optima))
@@ -204,18 +206,24 @@ def test_hard_lots(shared_data, name, slowest, timed, against):
             results.append(limit_peers.highs_backlog(limit, price=limit_cases.curve, **own))
         else:
             results.append(limit_peers.highs_lots(limit, breaks=np.zeros(1), prices=[unit], **own))
-    against(f"the same against HiGHS, on {len(optima)} of the items", seconds, results, optima, 10)
+    against(
+        "the same against HiGHS, on {} by {:,} of it".format(*terms["demand"].shape),
+        seconds,
+        results,
+        optima,
+        10,
+    )
 
 
 @pytest.mark.parametrize("name", limit_cases.SUPPLIERS)
-def test_hard_suppliers(name, slowest, timed, against):
+def test_hard_suppliers(name, slowest, baseline, against):
     cases = [limit_cases.SUPPLIERS[name](np.random.default_rng(seed)) for seed in range(SEEDS)]
     slowest(name, [case.solver() for case in cases])
     if name == "equal curves, a capacity":
         return  # no linear model can express it
 
     case, run = cases[0], cases[0].solver()
-    seconds = timed(run)
+    seconds = baseline(run)
     given = case.members, case.demand, *case.prices, peer_limit(10 * seconds)
     results = [limit_peers.highs_family(*given, **case.limits, covers=on) for on in (True, False)]
     against("the same against HiGHS", seconds, [min(results)], [run().cost], 10)

@@ -15,7 +15,7 @@ merges are repeated on those lower functions. The outer gaps then apply to the l
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
@@ -121,6 +121,7 @@ cdef class TreeSolver:
     cdef double tolerance    # a root is settled once its bound is this near its cost, relatively
     cdef int64_t first_beam, most_beam, first_core, most_rounds, most_pieces, tall
     cdef int64_t stored      # pieces in the sets' functions
+    cdef int64_t core        # about the most parts that a set's window lets change
     cdef int round
     cdef bint started, any_relaxed, out_of_memory
     cdef bint crowded        # this round's beam was too narrow somewhere
@@ -267,6 +268,7 @@ cdef class TreeSolver:
         cdef int64_t beam = min(self.first_beam, self.most_beam)
         cdef int32_t root = whole.first_child
         cdef bint timed, reprice
+        self.core = self.first_core
         if root >= 0 and self.nodes[root].sibling < 0:
             self.nodes[root].bound = max(self.nodes[root].bound, known)
         for self.round in range(self.most_rounds):
@@ -280,8 +282,9 @@ cdef class TreeSolver:
             if timed != (self.merger.watch is self.watch):
                 with gil:
                     self.merger.watch = self.watch if timed else self.untimed
-            # A lone set's price is final.
-            reprice = 0 < self.round < PRICED_ROUNDS and self.tree.up[0] < self.tree.n_sets
+            # A lone set's price is final. In a tall tree, a late change costs more than it gains.
+            reprice = 0 < self.round < PRICED_ROUNDS - self.any_relaxed
+            reprice &= self.tree.up[0] < self.tree.n_sets
             if reprice:
                 price_sets(self.tree, self.duals, self.offers, NULL, self.untimed)
             self.crowded = self.broken = False
@@ -294,7 +297,7 @@ cdef class TreeSolver:
                 self.out_of_memory = not self.sum_roots()
                 return self.out_of_memory
             if not self.broken:
-                beam = min(4 * beam, self.most_beam)
+                beam, self.core = min(4 * beam, self.most_beam), min(2 * self.core, INT32_MAX)
         return 0
 
     cdef int improve(self, int32_t root, int64_t beam, bint reprice) except -1 nogil:
@@ -394,16 +397,15 @@ cdef class TreeSolver:
         return 0
 
     cdef bint merge_gathered(self, int32_t p, Request* request) except -1 nogil:
-        """True if late. A window is cut to let in a core of parts that doubles each round."""
+        """True if late. The window is first cut to the `core`."""
         cdef int64_t count = self.merger.queue.count, k
-        cdef int64_t core = self.first_core << min(self.round, 31)
         cdef double* jumps
         cdef double widest
-        if request.window > 0 and count > core:
+        if request.window > 0 and count > self.core:
             jumps = self.merger.scratch(count)
             for k in range(count):
                 jumps[k] = self.merger.queue.at[k].jump
-            widest = nth_least(jumps, count, core)
+            widest = nth_least(jumps, count, self.core)
             widest += max(self.duals[self.tree.up[p]].tie, TINY)
             if widest < request.window:
                 request.window = widest
