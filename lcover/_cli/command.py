@@ -177,8 +177,8 @@ def _deliver(answer: Answer, options: Namespace, reading: Reading, settling: str
                 **({"command": settling} if settling else {}),
             )
         else:
-            printed = render.blocks(answer.opening(), end="\n")
-            printed += render.account(reading, not _share_a_file())
+            printed = render.account(reading, not _share_a_file())
+            printed += render.blocks(answer.opening(), end="\n")
             printed += render.summary(answer, len(reading.doubts)) + f"\n{advice}\n" * bool(advice)
             advice = ""
         _tell(reading, advice)

@@ -144,7 +144,7 @@ def test_the_summary_opens_with_what_to_do_now():
         "|d,Elm,1,0,0,0,9"
     )
     flags = ("--setup", 1, "--holding", 1, "--lead-time", 1, "--lost-sales", 50)
-    opening = outcome(rows, *flags).out.split("\nRead ")[0]
+    opening = outcome(rows, *flags).out.split("\n\n", 1)[1].split("\nOptimal ")[0]
     assert [line.split() for line in opening.splitlines() if line] == [
         line.split()
         for line in (
@@ -154,6 +154,6 @@ def test_the_summary_opens_with_what_to_do_now():
             *("Running short: 1 item", "item from units are", "c 1 1 lost"),
         )
     ]
-    assert outcome("item,1,2|a,0,5", *COSTS).out.startswith(
+    assert outcome("item,1,2|a,0,5", *COSTS).out.splitlines()[2] == (
         "Nothing to order now, in period 1; the first order is in period 2"
     )

@@ -183,20 +183,23 @@ def test_nothing_is_ordered_without_a_valid_price():
     assert "'a' in period '2027-02'" in result["notes"][0]
 
 
+def test_an_ambiguous_date_of_validity_needs_its_order():
+    prices = "min_quantity,price,valid_until|0,5,01/02/2027"
+    assert "--date-order dmy" in refusal(MONTHS, *COSTS, prices=prices)
+    result = lots(MONTHS, "--setup", 0, "--holding", 1, "--date-order", "dmy", prices=prices)
+    assert result["items"][1]["orders"] == [20, 80, 0]
+
+
 @pytest.mark.parametrize(
     ("rows", "until", "cause"),
     [
-        (MONTHS, "01/02/2027", None),
         (MONTHS, "soon", "'soon' is no date"),
         ("item,1,2|a,1,1", "2027-01-01", "does not show its dates"),
     ],
 )
-def test_validity_that_is_unclear(rows, until, cause):
-    prices = f"min_quantity,price,valid_until|0,5,{until}"
-    assert (cause or "--date-order dmy") in refusal(rows, *COSTS, prices=prices)
-    if cause is None:
-        result = lots(rows, "--setup", 0, "--holding", 1, "--date-order", "dmy", prices=prices)
-        assert result["items"][1]["orders"] == [20, 80, 0]
+def test_validity_that_cannot_be_applied_is_a_doubt(rows, until, cause):
+    (doubt,) = lots(rows, *COSTS, prices=f"min_quantity,price,valid_until|0,5,{until}")["doubts"]
+    assert cause in doubt
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """A table of price breaks: from each quantity up, the price of every unit in the order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from .context import Reading
 from .header import Side, read_side
 from .headings import IDENTIFIERS, MEASURES, Layout, Role, holds, is_key, naming
 from .leftovers import set_aside
-from .naming import joined_names, look_up, varies_within
+from .naming import look_up, varies_within
 from .table import Table, or_else
 
 ITEMS = "sku item_name product part material article"
@@ -92,8 +92,8 @@ class Offers:
     owners: Array  # a position among the main table's names, or -1
     tiers: Floats  # three columns, as in `Breaks`
 
-    def breaks(self, valid: "Array | None" = None) -> dict[int, Breaks] | Breaks:
-        """By owner, or one list for all, from the rows that are ``valid``."""
+    def breaks(self, everyone: Iterable[int], valid: "Array | None" = None) -> dict[int, Breaks]:
+        """By owner, from the rows that are ``valid``. A list with no owners is for ``everyone``."""
         table, found = self.table, dict[int, Breaks]()
         rows = np.lexsort((self.tiers[:, 0], self.owners))
         rows = rows[((self.owners >= 0) & (True if valid is None else valid))[rows]]
@@ -109,7 +109,7 @@ class Offers:
             tiers.append((low, end, price))
         if "price" in table and "price" not in table.chosen:
             _doubt_rising(table, list(found.values()))
-        return found if self.owner in table else found.get(0, NO_BREAKS)
+        return found if self.owner in table else dict.fromkeys(everyone, found.get(0, NO_BREAKS))
 
 
 def per_unit(table: Table, numbers: dict[str, Floats], role: str) -> Floats:
@@ -131,7 +131,7 @@ def read_offers(
         del table.columns["price" if "total_price" in table.chosen else "total_price"]
     owners = np.zeros(len(table), np.intp)
     if owner in table:
-        owners = look_up(table, owner, names, owner, where, joined_names(table, owner))
+        owners = look_up(table, owner, names, where)
     if not reading.ignore_rest:
         _refuse_second_key(table, owner, owners, names)
     set_aside(table)
@@ -158,12 +158,6 @@ def read_offers(
     return Offers(table, owner, owners, np.stack([lows, ends, prices], axis=1))
 
 
-def read_breaks(
-    side: Side, reading: Reading, owner: str, names: Sequence[str], where: str
-) -> dict[int, Breaks] | Breaks:
-    return read_offers(side, reading, owner, names, where).breaks()
-
-
 def _doubt_rising(table: Table, lists: list[Breaks]) -> None:
     steps = [(a, b) for each in lists for a, b in zip(each.tiers, each.tiers[1:], strict=False)]
     if rising := [(a, b) for a, b in steps if b[2] > a[2]]:
@@ -182,7 +176,7 @@ def _doubt_rising(table: Table, lists: list[Breaks]) -> None:
 def _refuse_second_key(table: Table, owner: str, owners: Array, names: Sequence[str]) -> None:
     """Two sellers' breaks would make one list that neither offers, and so would two items'."""
     for column in sorted(set(table.unread()) - table.filters)[:100]:
-        heading, ignore, rows = table.headings[column], table.ignoring(column), owners >= 0
+        heading, ignore = table.headings[column], table.ignoring(column)
         if owner not in table and not table.holds_numbers(column):
             named = table.choosing(owner, column)
             cause = f"if this says whose prices these are, pass {named}; if everyone's, {ignore}"
@@ -190,8 +184,7 @@ def _refuse_second_key(table: Table, owner: str, owners: Array, names: Sequence[
             raise table.error(-1, column, cause, named if is_name else ignore)
         if not (is_key(heading) or holds(heading, SELLERS)):
             continue
-        if at := varies_within(owners[rows], table.values(column)[1][rows]):
-            row = int(np.flatnonzero(rows)[at])
+        if row := varies_within(owners, table.values(column)[1], owners >= 0):
             cause = (
                 "one list of prices has rows with different values here, such as"
                 f" {show(table.text(row, column))}; keep the list that applies with --where"

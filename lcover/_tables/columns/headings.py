@@ -120,6 +120,11 @@ class Fit(IntEnum):
     FULL = 2
 
 
+def named_by(role: str) -> Callable[[Sequence[str], Set[str], Sequence[str]], Fit]:
+    """The `Layout.judge` of a table that has a column of names, and any of their terms."""
+    return lambda cells, roles, below: Fit(min(len(roles), Fit.FULL) * (role in roles))
+
+
 @dataclass(frozen=True)
 class Layout:
     """The columns of one kind of table."""

@@ -153,7 +153,11 @@ def doubt_if_partly_understood(table: "Table", role: str, known: str = KNOWN) ->
         table.doubt(f"{said}; pass {ignore}, or only if it is that, {confirm}", ignore)
     elif unknown:
         said = f"{show(label)} is read as {role}, without understanding {listed(unknown)}"
-        table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
+        if role == "lead_time" and not headings.time_unit(label):  # "Lead time (jours)"
+            in_days = table.choosing("lead_days", role)
+            table.doubt(f"{said}; in days it is {in_days}, and in periods {confirm}", in_days)
+        else:
+            table.doubt(f"{said}; confirm that with {confirm}, or pass {ignore}", confirm)
 
 
 def _require_alike(
@@ -216,7 +220,9 @@ def _doubt_currencies(table: "Table", column: int) -> None:
     named = {label: found for label in labels if (found := named_in(label, CURRENCIES))}
     if len(own) > 1 or (named and not set.intersection(*named.values())):
         said = f"by {show(table.heading(column))}, costs are in {listed(sorted({*own, *named}))}"
-        table.doubt(f"{said}, and lcover converts nothing; give them in one, or pass {ignore}", ignore)
+        table.doubt(
+            f"{said}, and lcover converts nothing; give them in one, or pass {ignore}", ignore
+        )
 
 
 def _doubt_packs(table: "Table", column: int, packs: Iterator[str]) -> bool:

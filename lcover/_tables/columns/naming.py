@@ -22,11 +22,19 @@ JOINER = " / "  # between the parts of a name that several columns make
 WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
 
 
-def varies_within(groups: Array, values: Array) -> int | None:
-    """The first row whose value is not that of the first row in its group."""
-    _, firsts, group = np.unique(groups, return_index=True, return_inverse=True)
-    differs = values != values[firsts][group]
-    return int(differs.argmax()) if differs.any() else None
+def varies_within(groups: Array, values: Array, among: "Array | None" = None) -> int | None:
+    """The first row whose value is not that of the first in its group, a small whole number.
+
+    Only the rows at which ``among`` is true count.
+    """
+    if (rows := None if among is None else np.flatnonzero(among)) is not None:
+        groups, values = groups[rows], values[rows]
+    first = np.zeros(int(groups.max(initial=0)) + 1, values.dtype)
+    first[groups[::-1]] = values[::-1]
+    differs = values != first[groups]
+    if not differs.any():
+        return None
+    return int(differs.argmax() if rows is None else rows[differs.argmax()])
 
 
 def items_of(table: "Table", rows: Array) -> Array:
@@ -92,18 +100,16 @@ def as_whole(name: str) -> str:
 
 
 def look_up(
-    table: "Table",
-    role: str,
-    known: Sequence[str],
-    noun: str,
-    where: str,
-    names: Names | None = None,
+    table: "Table", role: str, known: Sequence[str], where: str, *, wider: bool = True
 ) -> Array:
     """By row, the position of its name among those ``known`` from the file ``where``, or -1.
 
-    A side file may list more names than that one, but not respell them.
+    A ``wider`` side file may list more names than that one, but not respell them.
     """
-    names = table.grid.names(table.names(role)) if names is None else names
+    # A row of a table of nodes or links is one of its own, and never part of the one above.
+    is_node = bool(table.layout.graph_part)
+    noun = "node" if is_node else role
+    names = table.grid.names(table.names(role)) if is_node else joined_names(table, role)
     ranks, firsts = ranked(names)
     position = {name: at for at, name in enumerate(known)}
     found = np.array(
@@ -117,7 +123,7 @@ def look_up(
     spellings = {_letters(name): name for name in lacking}
     for count, (name, row) in enumerate(zip(extra, rows.tolist(), strict=True)):
         cause = f"unknown {noun} {show(name)}: {where} does not have it"
-        if not matched or _letters(name) in spellings:
+        if not (wider and matched) or _letters(name) in spellings:
             hint = did_you_mean(name, [spellings.get(_letters(name), ""), *known])
             raise table.error(row, role, cause + hint)
         # Codes that differ in a digit are no slip.
@@ -126,6 +132,16 @@ def look_up(
             table.reading.doubt(f"{table.place(row, role)}: {cause}{hint}")
     table.note(f"{counted(len(extra), noun)} not in {where}, and left out: {listed(extra)}")
     return found
+
+
+def row_of_each(table: "Table", role: str, known: Sequence[str], where: str) -> Array:
+    """For each of the ``known`` names, its one row or -1. The table loses the rows of others."""
+    found = look_up(table, role, known, where)
+    table.keep(found >= 0)
+    require_distinct(table, role, found := found[found >= 0])
+    rows = np.full(len(known), -1)
+    rows[found] = np.arange(len(found))
+    return rows
 
 
 def _letters(name: str) -> str:

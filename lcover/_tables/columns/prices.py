@@ -40,12 +40,10 @@ class Prices:
     power: "tuple[Floats, Floats] | None"  # scale and exponent, if any row has a scale
     breaks: dict[int, Breaks] | None = None  # by row, in place of the unit cost
 
-    def with_breaks(self, table: Table, breaks: dict[int, Breaks] | Breaks) -> "Prices":
-        """A row with breaks of its own is a supplier. One list for all is for the suppliers."""
+    def with_breaks(self, table: Table, breaks: dict[int, Breaks]) -> "Prices":
+        """A row with breaks of its own is a supplier."""
         if self.power is not None:
             raise table.error(-1, "scale", "a scale and --prices cannot be used together")
-        if isinstance(breaks, Breaks):
-            breaks = dict.fromkeys(np.flatnonzero(self.priced).tolist(), breaks)
         priced = self.priced.copy()
         priced[list(breaks)] = True
         return replace(self, priced=priced, breaks=breaks)
@@ -90,12 +88,11 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
         charging |= numbers[role] > 0
     power = _read_power(table, numbers, priced) if "scale" in table or "exponent" in table else None
     if not has_breaks and (free := priced & ~charging).any() and table.chosen.isdisjoint(present):
-        confirm = table.choosing(present[0], present[0])
-        table.doubt(
+        table.ask(
+            present[0],
             f"{counted(int(free.sum()), 'row')} with costs of 0 can supply for free, from"
             f" {table.line(int(free.argmax()))}; leave the costs empty where there is no supplier,"
-            f" or confirm with {confirm}",
-            confirm,
+            " or confirm with",
         )
     for role in present:
         empty = priced & np.isnan(numbers[role])

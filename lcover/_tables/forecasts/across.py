@@ -59,6 +59,10 @@ def read_across(table: Table, calendar: Calendar) -> Demand:
         if role in table and len(items) > 1:
             cause = "each item needs its own, so use the columns item, period and demand"
             raise table.error(-1, role, cause)
+    for role in LAYOUT.numeric:
+        if role in table and LAYOUT.roles[role].everyday and table.heading(role) != role:
+            said = f"{show(table.heading(role))} is read as the {role} of every item"
+            table.ask(role, f"{said}; rename it if it is an item, or else pass")
     periods = row_periods(table, calendar)
     if repeat := first_repeat(periods.ranks):
         raise table.error(

@@ -1,16 +1,13 @@
 """Which columns of a forecast tell its items apart."""
 
 import re
-from collections.abc import Sequence
-
-import numpy as np
 
 from ..._base.periods import readings
 from ..._base.text import show
 from ..._base.types import Array
-from ..cells.errors import InputError
+from ..cells.errors import Flag, InputError
 from ..columns import headings
-from ..columns.naming import as_whole, did_you_mean, joined_names, look_up, ranked, varies_within
+from ..columns.naming import varies_within
 from ..columns.table import Table
 
 # Words of headings that tell apart the order lines that one stock serves, or comment on them.
@@ -50,31 +47,11 @@ def refuse_second_key(table: Table, item: Array, slots: Array) -> None:
             raise second_key_error(table, row, column)
 
 
-def varying(table: Table, role: str, item: Array) -> int | None:
-    """The first row that names something else in a column than an earlier row of its ``item``."""
-    cells = table.cells(role)
-    rows = np.flatnonzero(table.grid.filled(cells))
-    ranks = table.grid.rank(cells[rows])[0]
-    first = np.zeros(len(table), ranks.dtype)
-    first[item[rows][::-1]] = ranks[::-1]
-    differs = first[item[rows]] != ranks
-    return int(rows[differs.argmax()]) if differs.any() else None
-
-
-def known_positions(table: Table, role: str, known: Sequence[str], where: str) -> Array:
-    """`look_up`, where a name that is not ``known`` cannot just be left out."""
-    names, usable = joined_names(table, role), set(known)
-    for row in np.sort(ranked(names)[1]).tolist():
-        if usable.isdisjoint((names[row], as_whole(names[row]))):
-            cause = f"unknown {role} {show(names[row])}: {where} does not have it"
-            raise table.error(row, role, cause + did_you_mean(names[row], known))
-    return look_up(table, role, known, role, where, names)
-
-
 def second_key_error(table: Table, row: int, column: int) -> InputError:
     keys = [*table.columns.get("item", []), column]
     flags = [table.choosing("item", key) for key in keys]
-    is_case = headings.holds(table.headings[column], "scenario|version")  # Both would be bought.
+    heading, value = table.heading(column), table.text(row, column)
+    is_case = headings.holds(heading, "scenario|version")  # As two items, both would be bought.
     what = (
         "one item has rows with"
         if "item" in table
@@ -83,11 +60,10 @@ def second_key_error(table: Table, row: int, column: int) -> InputError:
     return table.error(
         row,
         column,
-        f"{what} different values here, such as {show(table.text(row, column))}; to plan one,"
-        f" pass --where {show(table.heading(column))}=VALUE; if each has its own stock, pass"
-        f" {' '.join(map(str, flags))}; only if one stock serves them all, pass"
-        f" {table.ignoring(column)}",
-        *flags * (not is_case),
+        f"{what} different values here, such as {show(value)}; to plan one, pass --where"
+        f" {show(heading)}=VALUE; if each has its own stock, pass {' '.join(map(str, flags))}; only"
+        f" if one stock serves them all, pass {table.ignoring(column)}",
+        *([Flag("--where", value, heading)] if is_case else flags),
     )
 
 

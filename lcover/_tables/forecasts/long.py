@@ -10,7 +10,7 @@ from ..columns.leftovers import set_aside
 from ..columns.naming import by_appearance, first_repeat, joined_names, ranked, varies_within
 from ..columns.table import Table, or_else
 from .demand import Calendar, Demand, require_demands, row_periods, take_year, without_totals
-from .items import refuse_second_key, varying
+from .items import refuse_second_key
 from .layout import SCHEDULED, SHARED
 
 OPEN = "open|outstanding|remaining|balance|rest|net|offen\\w*"  # what is left after deliveries
@@ -34,7 +34,8 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
         item, firsts = by_appearance(*ranked(names))
         items = names.take(firsts)
     for role in (role for role in SHARED if role in table):
-        if (row := varying(table, role, item)) is not None:
+        filled = table.grid.filled(cells := table.cells(role))
+        if row := varies_within(item, table.grid.rank(cells)[0], filled):
             if role in table.chosen:
                 raise table.error(row, role, f"an earlier row of this item has another {role}")
             del table.columns[role]  # It then tells lines apart, like any other column.

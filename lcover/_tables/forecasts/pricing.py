@@ -76,18 +76,12 @@ def read_pricing(sources: Sequence[Demand], unit: Any, side: Side | None) -> Pri
 
 def _seasons(offers: Offers, demand: Demand) -> tuple[list[dict[int, Breaks]], Array]:
     """Each set of prices that are valid together, by item; and which set each period has."""
-
-    def by_item(valid: "Array | None") -> dict[int, Breaks]:
-        found = offers.breaks(valid)
-        return (
-            dict.fromkeys(range(len(demand.items)), found) if isinstance(found, Breaks) else found
-        )
-
+    everyone = range(len(demand.items))
     if "valid_from" not in offers.table and "valid_until" not in offers.table:
-        return [by_item(None)], np.zeros(1, int)
+        return [offers.breaks(everyone)], np.zeros(1, int)
     offers.table.assume("a price applies in the periods on whose first day it is valid")
     sets, season = np.unique(valid_rows(offers.table, demand.periods), axis=0, return_inverse=True)
-    return list(map(by_item, sets)), season.ravel()
+    return [offers.breaks(everyone, valid) for valid in sets], season.ravel()
 
 
 def require_filled(sources: Sequence[Demand], term: str, gaps: Array) -> None:

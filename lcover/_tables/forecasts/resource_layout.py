@@ -1,13 +1,13 @@
 """The columns of the tables of resources and of uses, and the measures that their headings name."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._base.text import show
 from ..._lots.resources.resource import NO_TERM, USES
 from ..columns import headings, measures
-from ..columns.headings import MEASURES, PER_UNIT, Fit, Layout, Role, naming
+from ..columns.headings import MEASURES, PER_UNIT, Layout, Role, named_by, naming
+from ..columns.measures import CURRENCIES, named_in
 from ..columns.table import Table
 from .demand import Demand
 from .layout import LAYOUT
@@ -22,7 +22,7 @@ USE_ROLES = {
 }
 LIMITS = ("capacity", "minimum", "load", "free_from")  # in the measure of the use
 COUNTED_IN = {
-    "money": "value|spend",
+    "money": "|".join([*CURRENCIES, "value|spend"]),
     "hours": "hours?|hrs?|h",
     "minutes": "minutes?|mins|(?<=. )min",
     "pallets": "pallets?",
@@ -62,7 +62,7 @@ RESOURCES = Layout(
     required=("resource",),
     order=("resource", "capacity"),
     expected=f"a column resource, and any of {', '.join(NO_TERM)}",
-    judge=lambda cells, roles, below: Fit(min(len(roles), 2) * ("resource" in roles)),
+    judge=named_by("resource"),
     measured=False,
 )
 USE_TABLE = Layout(
@@ -74,26 +74,16 @@ USE_TABLE = Layout(
 )
 
 
-def _currencies(label: str) -> set[str]:
-    return measures.named_in(label, measures.CURRENCIES)
-
-
 def _measure(label: str) -> str:
     """What a heading says that a use or a limit is counted in, or ""."""
-    if _currencies(label):
-        return "money"
-    spaced = " ".join(headings.words(label, unit=True))
-    return next(
-        (name for name, words in COUNTED_IN.items() if re.search(rf"\b({words})\b", spaced)), ""
-    )
+    return next((name for name, words in COUNTED_IN.items() if named_in(label, [words])), "")
 
 
 def doubt_measures(table: Table, roles: Sequence[str], measure: str, what: str) -> None:
     for role in (role for role in roles if role in LIMITS and role in table):
-        own, flag = _measure(table.label(role)), table.choosing(role, role)
-        if measure and own not in ("", measure) and role not in table.chosen:
+        if measure and (own := _measure(table.label(role))) not in ("", measure):
             said = f"{show(table.label(role))} is in {own}, but {what} is in {measure}"
-            table.doubt(f"{said}, and lcover converts nothing; if they agree, pass {flag}", flag)
+            table.ask(role, f"{said}, and lcover converts nothing; if they agree, pass")
 
 
 def compare_uses(resources: Table, uses: Table) -> None:
@@ -107,15 +97,11 @@ def check_headings(table: Table, demand: Demand) -> None:
     """A resource has a measure of its own, but shares the forecast's currency and periods."""
     compare_uses(table, table)
     for role in (role for role in NO_TERM if role in table and role not in table.chosen):
-        label, flag = table.label(role), table.choosing(role, role)
-        own = _currencies(label)
+        own = named_in(label := table.label(role), CURRENCIES)
         for _, other in table.reading.amounts if own else ():
-            if (theirs := _currencies(other)) and not own & theirs:
+            if (theirs := named_in(other, CURRENCIES)) and not own & theirs:
                 table.refuse(-1, role, f"{show(other)} is in another currency; give both in one")
-        span = (
-            headings.time_unit(label)
-            if headings.holds(label, r"per \w+|\w+ly|annual", True)
-            else ""
-        )
-        if span not in ("", "hour", demand.periods.length) and role in ("capacity", "fee", "minimum"):
-            table.doubt(f"{show(label)} is read as for one period; if it is, pass {flag}", flag)
+        is_rate = headings.holds(label, r"per \w+|\w+ly|annual", unit=True)
+        is_other = headings.time_unit(label) not in ("", "hour", demand.periods.length)
+        if is_rate and is_other and role in ("capacity", "fee", "minimum"):
+            table.ask(role, f"{show(label)} is read as for one period; if it is, pass")

@@ -26,7 +26,6 @@ from ..columns.naming import (
 )
 from ..columns.table import Table, or_else
 from .demand import Demand
-from .items import known_positions
 from .layout import LAYOUT, SHARED
 from .pricing import Pricing
 from .resource_layout import (
@@ -128,13 +127,9 @@ def _tell_unlinked(
 
     One of these that has a capacity, among suppliers, is rather a store or a budget.
     """
-    if everyones and "resource" not in table.chosen:
-        flag = table.choosing("resource", "resource")
-        table.doubt(
-            f"no item names {listed(everyones, 4)}, and so every item counts as using it; say which"
-            f" do with --uses, or if all do pass {flag}",
-            flag,
-        )
+    if everyones:
+        said = f"no item names {listed(everyones, 4)}, and so every item counts as using it"
+        table.ask("resource", f"{said}; say which do with --uses, or if all do pass")
     if unused:
         name = max(unused, key=unused.__getitem__)
         (table.doubt if unused[name] and rest_sell else table.note)(
@@ -187,7 +182,7 @@ def _numbers(table: Table) -> dict[str, Floats]:
 
 def _by_period(table: Table, demand: Demand, owners: Array, names: list[str]) -> dict[str, Floats]:
     """Each role by resource and period, or NaN. A row with no period fills the gaps of the rest."""
-    count = len(demand.periods.labels)
+    count = len(labels := demand.periods.labels)
     slots = np.full(len(table), count)
     if "period" in table and len(dated := np.flatnonzero(table.grid.filled(table.cells("period")))):
         slots[dated] = periods_of_rows(table, demand.periods, dated)
@@ -205,21 +200,17 @@ def _by_period(table: Table, demand: Demand, owners: Array, names: list[str]) ->
         grid[owners[rows], slots[rows]] = values[rows]
         terms[role] = np.where(np.isnan(grid[:, :-1]), grid[:, -1:], grid[:, :-1])
         gaps = np.isnan(terms[role]) & np.isin(range(len(names)), owners[values >= 0])[:, None]
-        if gaps.any() and role not in table.chosen:
-            (at, period), flag = np.argwhere(gaps)[0], table.choosing(role, role)
-            table.doubt(
-                f"{show(names[at])} has no {role} in period {show(demand.periods.labels[period])},"
-                f" unlike others; give it on a row with no period, or if it has none pass {flag}",
-                flag,
+        for at, period in np.argwhere(gaps)[:1]:
+            said = (
+                f"{show(names[at])} has no {role} in period {show(labels[period])}, unlike others"
             )
-    lacking: Any = np.isfinite(terms["overtime"]).any(axis=1) & ~np.isfinite(terms["capacity"]).any(
-        axis=1
-    )
+            table.ask(role, f"{said}; give it on a row with no period, or if it has none pass")
     if "overtime" in table:
+        unlimited = ~np.isfinite(terms["capacity"][owners]).any(axis=1)
+        priced = np.isfinite(terms["overtime"][owners]).any(axis=1)
+        idle = priced & unlimited & table.grid.filled(table.cells("overtime"))
         rule = "overtime is the price of use beyond a capacity, and there is none"
-        table.check(
-            ~(lacking[owners] & table.grid.filled(table.cells("overtime"))), "overtime", rule
-        )
+        table.check(~idle, "overtime", rule)
     return terms
 
 
@@ -229,9 +220,8 @@ def _read_uses(
     """By resource, its items and the uses that any of them has."""
     table = read_side(side, "uses", USE_TABLE, demand.table.reading)
     set_aside(table)
-    forecast = demand.table.grid.name
-    items = look_up(table, "item", demand.items, "item", forecast, joined_names(table, "item"))
-    owners, kept = known_positions(table, "resource", names, resources.grid.name), items >= 0
+    items = look_up(table, "item", demand.items, demand.table.grid.name)
+    owners, kept = look_up(table, "resource", names, resources.grid.name, wider=False), items >= 0
     named = np.unique(owners).tolist()  # even if by items that the forecast lacks
     table.keep(kept)
     items, owners, numbers = items[kept], owners[kept], _numbers(table)

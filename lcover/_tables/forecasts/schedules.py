@@ -13,9 +13,9 @@ from ..columns import headings, totals
 from ..columns.header import Side, read_side
 from ..columns.headings import Fit, Layout, Role, key
 from ..columns.leftovers import set_aside
+from ..columns.naming import look_up
 from ..columns.table import Table, or_else
 from .demand import Demand
-from .items import known_positions
 from .layout import LAYOUT
 from .side_periods import OUTSIDE, find_periods, periods_of_rows
 
@@ -115,4 +115,4 @@ def _items(table: Table, demand: Demand) -> Int64s:
         return np.zeros(len(table), np.int64)
     # Our own CSV has an apostrophe before a name that a spreadsheet would run.
     known = [*demand.items, *(f"'{name}" for name in demand.items)]
-    return known_positions(table, "item", known, demand.table.grid.name) % len(demand.items)
+    return look_up(table, "item", known, demand.table.grid.name, wider=False) % len(demand.items)

@@ -161,12 +161,11 @@ def _check_time_unit(demand: Demand, role: str) -> None:
         return
     else:
         cause = f"{show(heading)} is by the {unit}, and the periods do not show their length"
-        flag = table.choosing(role, role)
-        way = f"if a period is one {unit}, pass {flag}"
         if unit != "year":
-            table.doubt(f"{cause}; {way}", flag)
-            return
-        cause += f"; give it per period, or {way}"
+            return table.ask(role, f"{cause}; if a period is one {unit}, pass")
+        cause += (
+            f"; give it per period, or if a period is one year, pass {table.choosing(role, role)}"
+        )
     refuse_role(table, role, cause)
 
 
@@ -202,13 +201,12 @@ def _rule(demand: Demand, term: str, default: Floats) -> Floats:
         partly &= (~empty).sum(axis=1) == ~empty[np.arange(len(empty)), has_row.argmax(axis=1)]
     else:
         refuse_gaps(demand, term, unknown & np.isnan(default))
-    if partly.any() and term not in table.chosen:
-        flag = table.choosing(term, term)
-        table.doubt(
+    if partly.any():
+        table.ask(
+            term,
             f"{counted(int(partly.sum()), 'item')} with a {term} on only some rows, such as"
             f" {show(demand.items[int(partly.argmax())])}: the other periods have none; fill them"
-            f" in, or if that is meant pass {flag}",
-            flag,
+            " in, or if that is meant pass",
         )
     return np.where(empty, np.where(np.isnan(usual), default, usual), values)
 

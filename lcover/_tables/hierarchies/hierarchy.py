@@ -1,6 +1,6 @@
 """A hierarchy: every row is a set, and a row with a cost is also a supplier inside it."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,10 +16,10 @@ from ..._family.family import Family, family_of
 from ..._solve.solution import Solution
 from ..._solve.solve import solve
 from ..cells.errors import InputError
-from ..columns.breaks import read_breaks
+from ..columns.breaks import read_offers
 from ..columns.context import Reading, as_headings, from_python
 from ..columns.header import Side, read_table
-from ..columns.headings import IDENTIFIERS, Fit, Layout, Role
+from ..columns.headings import IDENTIFIERS, Layout, Role
 from ..columns.leftovers import set_aside
 from ..columns.limits import CEILING, ELEMENT_LIMITS, UNMODELLED, Defaults, checked, read_limits
 from ..columns.prices import COST_ROLES, Prices, read_prices
@@ -40,11 +40,6 @@ AMOUNTS = {
 }
 
 
-def _judge_header(cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
-    named = "name" in roles or "id" in roles
-    return Fit.FULL if named and roles >= {"parent", "demand"} else Fit.NONE
-
-
 BY_PARENTS = Layout(
     roles={
         "name": Role(likely=f"label {PLACES}", fillers=f"name|{NOUNS}", numeric=False),
@@ -54,14 +49,13 @@ BY_PARENTS = Layout(
         ),
         **AMOUNTS,
     },
-    required=("parent", "name", "demand"),
+    required=("parent", "name|id", "demand"),
     expected="the columns name, parent, demand, unit_cost and fixed_cost",
     order=("name", "parent", "demand", "unit_cost", "fixed_cost", "scale", "exponent"),
     refused={
         **UNMODELLED,
         r"parent ?2|(second|other) parent": "a row with two parents, so that the sets do not nest",
     },
-    judge=_judge_header,
     in_order=lambda rows: len(rows[0]) > 3,
     advice={"parent": "for a column per level pass --levels A,B,C, the outermost first"},
 )
@@ -71,7 +65,6 @@ BY_LEVELS = replace(
     required=("levels", "demand"),
     expected="the columns of --levels, and demand, unit_cost and fixed_cost",
     order=("demand", "unit_cost", "fixed_cost", "scale", "exponent"),
-    judge=None,
 )
 
 
@@ -254,10 +247,8 @@ def load_hierarchy(
         raise
     numbers, prices = amounts()
     if breaks is not None:
-        names = sets.names[: len(table)]
-        prices = prices.with_breaks(
-            table, read_breaks(breaks, reading, "name", names, table.grid.name)
-        )
+        offers = read_offers(breaks, reading, "name", sets.names[: len(table)], table.grid.name)
+        prices = prices.with_breaks(table, offers.breaks(np.flatnonzero(prices.priced).tolist()))
     limits = read_limits(table, numbers, defaults, prices.priced)
     _doubt_bare_fees(table, sets, prices)
     reading.finish()
@@ -299,12 +290,11 @@ def _doubt_bare_fees(table: Table, sets: nesting.Sets, prices: Prices) -> None:
         return
     parents = np.intersect1d(sets.rows[sets.parent[sets.parent >= 0]], np.flatnonzero(bare))
     if len(parents):
-        confirm = table.choosing("fixed_cost", "fixed_cost")
-        table.doubt(
+        table.ask(
+            "fixed_cost",
             f"{show(sets.names[parents[0]])} on {table.line(parents[0])} has rows below it, and is"
             f" read as a supplier of any amount for its fixed cost alone{table.also(parents[1:])};"
-            f" if that is only an overhead, leave it empty, or else confirm with {confirm}",
-            confirm,
+            " if that is only an overhead, leave it empty, or else confirm with",
         )
 
 

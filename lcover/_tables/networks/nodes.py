@@ -12,12 +12,12 @@ from ..._costs.described import Cost
 from ..._costs.limits import Limits
 from ..cells.errors import InputError, listed
 from ..columns import headings
-from ..columns.breaks import Breaks, read_breaks
+from ..columns.breaks import read_offers
 from ..columns.header import Side, read_side
-from ..columns.headings import MEASURES, Fit, Layout, Role, naming
+from ..columns.headings import MEASURES, Fit, Layout, Role, named_by, naming
 from ..columns.leftovers import set_aside
 from ..columns.limits import ELEMENT_LIMITS, UNMODELLED, Defaults, checked, read_limits
-from ..columns.naming import look_up, require_distinct
+from ..columns.naming import look_up, row_of_each
 from ..columns.prices import COST_ROLES, COST_SIGNS, Prices, read_prices
 from ..columns.states import leave_out_unused
 from ..columns.table import Table
@@ -25,12 +25,6 @@ from ..columns.totals import drop_totals
 from .links import CAPACITY, ENDS, PLACES, LinkTable
 
 NODE = naming("node node_name node_id id", f"label {PLACES.replace('|', ' ')}")
-
-
-def _judge_costs(cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
-    if "name" not in roles:
-        return Fit.NONE
-    return Fit.FULL if len(roles) > 1 else Fit.LOOSE
 
 
 def _costs_layout(for_sources: bool) -> Layout:
@@ -51,7 +45,7 @@ def _costs_layout(for_sources: bool) -> Layout:
         expected="the columns name, unit_cost and fixed_cost",
         order=("name", "unit_cost", "fixed_cost"),
         refused=refused,
-        judge=_judge_costs,
+        judge=named_by("name"),
         in_order=lambda rows: len(rows[0]) == 3,
         graph_part="nodes",
     )
@@ -77,6 +71,8 @@ def read_node_terms(
         table.explained |= {c for c in table.unread() if POSITIONS.meaning(table.headings[c])}
         set_aside(table)
         drop_totals(table, [table.position("name")], table.numeric_columns())
+        rows = row_of_each(table, "name", links.nodes, links.table.grid.name)
+        _require_every_node(rows, table, links, "to rule it out, give it a row with empty costs")
         numbers = table.numbers_by_role()
         only_limits = not table.columns.keys() & COST_ROLES.keys() and len(table.columns) > 1
         if only_limits and breaks is None:
@@ -86,17 +82,13 @@ def read_node_terms(
             )
         else:
             prices = read_prices(table, numbers, breaks is not None)
-        rows = _row_of_each_node(table, links, "to rule it out, give it a row with empty costs")
         by_row = read_limits(table, numbers, limits, prices.priced)
         limits = {role: values[rows] for role, values in by_row.items()}
         table.report_roles()
     if breaks is not None:
-        found = read_breaks(breaks, reading, "name", links.nodes, links.table.grid.name)
-        if isinstance(found, Breaks) and costs is None:
-            found = dict.fromkeys(range(count), found)
-        if not isinstance(found, Breaks):
-            found = {int(rows[node]): each for node, each in found.items()}
-        prices = prices.with_breaks(table, found)
+        offers = read_offers(breaks, reading, "name", links.nodes, links.table.grid.name)
+        found = offers.breaks(np.flatnonzero(prices.priced[rows] | (costs is None)).tolist())
+        prices = prices.with_breaks(table, {int(rows[node]): own for node, own in found.items()})
     reading.finish()
     if costs is None and breaks is None:
         return NodeTerms(None, Limits(**limits) if limits else None)
@@ -108,19 +100,12 @@ def read_node_terms(
     return NodeTerms(prices.cost(rows), Limits(**limits) if limits else None)
 
 
-def _row_of_each_node(table: Table, links: LinkTable, remedy: str) -> Array:
-    nodes = look_up(table, "name", links.nodes, "node", links.table.grid.name)
-    require_distinct(
-        table, "name", np.where(nodes < 0, len(links.nodes) + np.arange(len(table)), nodes)
-    )
-    rows = np.full(len(links.nodes), -1)
-    rows[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
+def _require_every_node(rows: Array, table: Table, links: LinkTable, remedy: str) -> None:
     if rows.min() < 0:
         first, *others = np.flatnonzero(rows < 0).tolist()
         nor = f", nor have {listed([links.nodes[node] for node in others])}" * bool(others)
         cause = f"node {show(links.nodes[first])} has no row in {table.grid.name}{nor}; {remedy}"
         raise links.error_at(first, cause)
-    return rows
 
 
 def _judge_positions(cells: Sequence[str], roles: Set[str], below: Sequence[str]) -> Fit:
@@ -164,13 +149,13 @@ def read_positions(side: Side, links: LinkTable, priced: bool) -> Positions:
         c for c in table.unread() if not priced or POSITIONS.meaning(table.heading(c))
     }
     set_aside(table)
+    rows = row_of_each(table, "name", links.nodes, links.table.grid.name)
     numbers = table.numbers_by_role()
     if geographic:
         table.require(~(abs(numbers["latitude"]) > 90), "latitude", "a latitude is from -90 to 90")
-    rows = _row_of_each_node(table, links, "every node needs a position")
+    _require_every_node(rows, table, links, "every node needs a position")
     for role in axes:
-        unused = ~np.isin(np.arange(len(table)), rows)
-        table.check(np.isfinite(numbers[role]) | unused, role, "every node needs a finite position")
+        table.check(np.isfinite(numbers[role]), role, "every node needs a finite position")
     table.report_roles()
     positions = Positions(np.stack([numbers[role][rows] for role in axes], axis=1), geographic)
     if priced and table.chosen.isdisjoint(axes) and np.isfinite(positions.points).all():
@@ -191,7 +176,7 @@ def _doubt_positions(table: Table, positions: Positions, nodes: list[str]) -> No
     ):
         names = listed([nodes[node] for node in np.flatnonzero(unplaced)])
         said = f"the position 0,0 of {names} is far from all others, as if it were missing"
-        table.doubt(f"{said}; correct it, or confirm with {confirm}", confirm)
+        table.ask(axis, f"{said}; correct it, or confirm with")
     if positions.geographic or headings.holds(table.heading("x"), "easting|k?m", unit=True):
         return
     fine = (points.round(2) != points).mean() > 0.5
@@ -227,7 +212,7 @@ def read_candidates(side: Side, links: LinkTable) -> list[tuple[str, str, float,
         table.refuse(-1, "price", "this is a rate, and a link needs its whole price")
     on_offer = leave_out_unused(table)
     set_aside(table)
-    ends = np.sort([look_up(table, e, links.nodes, "node", links.table.grid.name) for e in "uv"], 0)
+    ends = np.sort([look_up(table, e, links.nodes, links.table.grid.name) for e in "uv"], 0)
     on_offer &= ends[0] >= 0
     numbers = table.numbers_by_role()
     price, capacity = numbers["price"], numbers["capacity"]
