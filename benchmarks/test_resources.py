@@ -93,7 +93,7 @@ def test_capacity(cases, name, gap, longer, timed, unit, report):
 
 def test_a_fee_against_highs(cases, timed, report):
     name = "fee:hospital:32x52"
-    plan, seconds = cases.plan(name, timed)
+    plan, seconds = cases.plan(name, lambda run: timed(run, rounds=50))
     assert plan.status == "optimal"
     peer = facility_location(cases.named(name), 40)
     note = f"{seconds * 1e3:.1f} ms; {peer}"
@@ -165,7 +165,7 @@ def test_trigeiro_proofs(cases, once, report):
 
 
 TENFOLD = """
-import resource, runpy, sys, time
+import runpy, sys, time
 import highspy, numpy as np
 from lcover import Resource, lot_size
 cases = runpy.run_path(sys.argv[1])
@@ -177,8 +177,7 @@ for copies in 1, 10:  # each copy is another stretch of the months
     started = time.perf_counter()
     assert lot_size(**case, gap=0.0005, time_limit=60, workers=1).gap <= 0.0005
     print(time.perf_counter() - started)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(peak if sys.platform == "darwin" else 1024 * peak)
+print(next(1024 * int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line))
 """
 
 

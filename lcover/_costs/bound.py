@@ -170,8 +170,6 @@ class BoundLines(BoundCost):
         return line_costs(self.slopes, self.intercepts, x)
 
     def slopes_at(self, x: Floats) -> tuple[Floats, Floats]:
-        if self.slopes.shape[1] == 1:
-            return self.slopes[:, 0], self.slopes[:, 0]
         used, (rising, falling) = np.flatnonzero(x), np.zeros((2, len(x)))
         slopes = self.slopes[used]
         with np.errstate(over="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.coerce import repeated
 from .._base.errors import LcoverError, NotConcaveError
 from .._base.labels import Labels
-from .._base.matching import ByLabel, match, require, require_one_each, snapshot
+from .._base.matching import ByLabel, align, match, require, require_one_each, snapshot
 from .._base.scan import all_in_range
 from .._base.text import show
 from .._base.types import Floats, PerLabel
@@ -36,6 +36,10 @@ class Cost:
 
     def _bind(self, nesting: Nesting) -> BoundCost:
         raise NotImplementedError
+
+    def _slopes_at(self, nesting: Nesting, x: Floats) -> tuple[Floats, Floats] | None:
+        """`BoundCost.slopes_at`, for a family that this cost has been bound to before."""
+        return self._bind(nesting).slopes_at(x)
 
     def __repr__(self) -> str:
         shown = (f"{name[1:]}={brief(value)}" for name, value in vars(self).items())
@@ -92,6 +96,10 @@ class FixedCharge(Cost):
         unit = _column(self._unit, nesting.elements, "unit")
         fixed = _column(self._fixed, nesting.elements, "fixed", infinite=True)
         return BoundLines(nesting.elements, unit[:, None], fixed[:, None])
+
+    def _slopes_at(self, nesting: Nesting, x: Floats) -> tuple[Floats, Floats]:
+        unit = align(self._unit, nesting.elements, "unit")
+        return unit, unit
 
 
 class PiecewiseLinear(Cost):

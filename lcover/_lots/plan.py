@@ -10,6 +10,7 @@ import numpy as np
 from .._base.display import SHOWN_ROWS, html_table, make_frame
 from .._base.errors import LcoverError
 from .._base.foreign import is_pandas
+from .._base.gaps import relative_gap
 from .._base.text import amount, counted, show
 from .._base.types import Array, Floats
 from .._solve.verify import Report
@@ -59,6 +60,8 @@ class LotPlan:
     total, total_bound
         The cost of all the items that have a plan, with the resources' fees and overtime; and
         what no plan can beat.
+    gap
+        The share of ``total`` by which the plan may be dearer than the optimum: 0 if proved.
     setup_cost, holding_cost, purchase_cost, backlog_cost, lost_cost, safety_cost
         The parts of ``cost``, each shaped like it. They are worked out on first use.
     saving
@@ -136,6 +139,11 @@ class LotPlan:
         return (
             self.total if self.status == "optimal" else float(self._bound.sum(where=self._planned))
         )
+
+    @property
+    def gap(self) -> float:
+        """The share of ``total`` by which the plan may be dearer than the optimum."""
+        return relative_gap(self.total, self.total_bound)
 
     @property
     def lower_bound(self) -> Any:

@@ -7,18 +7,23 @@ which then supplies one unit less:
 """
 
 from libc.stdint cimport int32_t, uint32_t
+from libc.stdlib cimport abs
 
 from .._family.tree cimport AHEAD, prefetch
 
 import numpy as np
 
+cdef enum:
+    NEAR = 1024  # parents that follow one another so closely are in the cache already
+
 
 def marginal_costs(
-    const int32_t[::1] parent, const int32_t[::1] servers, const double[:] rising,
-    const double[:] falling,
+    const int32_t[::1] parent, const int32_t[::1] servers, const double[::1] rising,
+    const double[::1] falling,
 ):
     """`rising` and `falling` are each element's slopes just above and just below its supply."""
-    cdef int32_t n = parent.shape[0], s, above, server, relieved
+    cdef Py_ssize_t n = parent.shape[0], s
+    cdef int32_t above, server, relieved
     cdef uint32_t last = rising.shape[0] - 1
     cdef double[2] either = [0, 0]
     if servers.shape[0] != n:
@@ -30,7 +35,7 @@ def marginal_costs(
     cdef int32_t[::1] leaps = np.zeros(n, np.int32)
     with nogil:
         for s in range(n):
-            if s < n - 2 * AHEAD:
+            if s < n - 2 * AHEAD and abs(parent[s + AHEAD] - parent[s]) > NEAR:
                 prefetch(&servers[max(parent[s + 2 * AHEAD], 0)])
                 prefetch(&falling[min(<uint32_t>servers[max(parent[s + AHEAD], 0)], last)])
                 prefetch(&rising[min(<uint32_t>servers[s + AHEAD], last)])

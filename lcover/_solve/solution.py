@@ -83,7 +83,7 @@ class Solution:
     def marginals(self) -> "Floats | None":
         if self.servers is None or not isinstance(self._pricing, Cost):
             return None
-        slopes = bind(self._pricing, nesting_of(self.family)).slopes_at(self.x)
+        slopes = self._pricing._slopes_at(nesting_of(self.family), self.x)
         return None if slopes is None else marginal_costs(self.family.parent, self.servers, *slopes)
 
     def to_dict(self) -> dict[Hashable, float]:

@@ -136,6 +136,7 @@ def test_no_plan_in_the_time_is_not_infeasibility():
 def test_gap_stops_the_search(rules):
     case = catalogue(60)
     plan = lot_size(**case, **rules, resources=line(case), gap=0.02)
+    assert plan.gap == pytest.approx(1 - plan.total_bound / plan.total, abs=1e-15)
     assert plan.status == "feasible"
     assert plan.lower_bound.sum() < 0.98 * plan.total <= plan.total_bound < plan.total
 

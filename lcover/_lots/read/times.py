@@ -39,10 +39,10 @@ def times_of(labels: Sequence[Any]) -> Times | None:
     first = readings(labels[0])
     # Without its full year, "10-12" may be a part's number. So may "202601".
     dated = "number" not in first and compiled(r"\b(19|20|21)\d\d(?!\d)").search(labels[0])
-    found, options = list(itertools.takewhile(bool, map(readings, labels))), []
-    for kind in first if len(found) == len(labels) else ():
-        points = [each.get(kind) for each in found]
-        if None not in points and ("#" not in kind or compiled(NUMBERED).fullmatch(kind)):
+    kinds = [kind for kind in first if "#" not in kind or compiled(NUMBERED).fullmatch(kind)]
+    found, options = list(itertools.takewhile(bool, map(readings, labels if kinds else ()))), []
+    for kind in kinds if len(found) == len(labels) else ():
+        if None not in (points := [each.get(kind) for each in found]):
             sure = "dates" if dated and kind in DATED else "numbers"
             options.append(Times("months" if kind == "month name" else sure, points))
     # "1/2/2026" can be read in two ways, and is in order if either is.

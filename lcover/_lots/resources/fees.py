@@ -12,7 +12,9 @@ from .group import Group
 from .needs import Linear, is_strict, needs, unavoidable_holding
 from .prices import Prices
 
-_STEPS = 60  # of one ascent
+# The steps and the first stride of each ascent. Most cases are proved by the root's first two.
+_AT_ROOT = (40, 0.4), (40, 0.2), (80, 0.2), (160, 0.2)
+_AT_NODE = ((80, 0.1),)
 _SHARES_KEPT = 2**24  # values: beyond these, waiting nodes start again from the root's shares
 
 
@@ -55,8 +57,8 @@ class FeeTree:
         if decided.all():
             self.dropped = min(self.dropped, max(bound, self._try(decided > 0)))
             return
-        for turn in range(4 if first else 1):
-            own, share, used = self._relax(decided, share, 0.4 / 2**turn if first else 0.1)
+        for steps, stride in _AT_ROOT if first else _AT_NODE:
+            own, share, used = self._relax(decided, share, steps, stride)
             if (bound := max(bound, own)) < group.good_enough:
                 self._try(np.where(decided, decided > 0, used > 0.5))
             if bound >= group.good_enough:
@@ -82,26 +84,20 @@ class FeeTree:
                 group.offer(lots.orders, lots.lost)
         return self.tried[key]
 
-    def _relax(self, decided: Array, share: Floats, stride: float) -> tuple[float, Floats, Floats]:
+    def _relax(
+        self, decided: Array, share: Floats, steps: int, stride: float
+    ) -> tuple[float, Floats, Floats]:
         """A bound, its shares, and how far each period is in use."""
         group = self.group
         if self.linear is None:
             prices = Prices(group, decided, share)
             prices.stride = stride
-            prices.climb(_STEPS)
+            prices.climb(steps)
             return prices.best.bound, prices.best.share, prices.on
         items, paid = self.linear.copy(), self.unavoidable + group.fee[decided > 0].sum()
         items[:, decided[0] < 0, 1] = math.inf
         fee, enough = group.fee[0] * (decided[0] == 0), group.good_enough - paid
-        bound, shares, used = climb(
-            items,
-            fee,
-            group.usual_share.ravel(),
-            share[:, 0].T,
-            _STEPS,
-            stride,
-            enough,
-            group.watch,
-        )
-        group.work += 2e-4 + 2e-8 * _STEPS * share.size
+        weight, start = group.usual_share.ravel(), share[:, 0].T
+        bound, shares, used = climb(items, fee, weight, start, steps, stride, enough, group.watch)
+        group.work += 2e-4 + 2e-8 * steps * share.size
         return bound + paid, shares.T[:, None], used[None]
