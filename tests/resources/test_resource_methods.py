@@ -9,11 +9,14 @@ from test_resource_optima import FEWER, SEEDS, mixed
 
 from lcover import PriceList, Resource
 from lcover._base.watch import Watch
+from lcover._highs import Highs
 from lcover._lots.model import LotModel
 from lcover._lots.read.axes import Axes
 from lcover._lots.resources.annealing import Annealer
 from lcover._lots.resources.group import Group
+from lcover._lots.resources.master import Master
 from lcover._lots.resources.prices import Prices
+from lcover._lots.resources.regimes import Regime
 from lcover._lots.resources.resource import read_resources
 from lcover._lots.terms import read_terms
 
@@ -40,6 +43,33 @@ def test_no_prices_give_a_bound_above_the_optimum(rng):
         for _ in range(3):
             prices.at(rng.normal(0, 3, group.fee.shape), rng.normal(0, 9, group.per_unit.shape))
         assert group.bound <= optimum + 1e-4
+
+
+@pytest.mark.slow
+@FEWER
+@given(SEEDS)
+def test_the_master_brackets_the_optimum(rng):
+    case = mixed(rng, 4, 4, ("per_unit", "per_order", "per_stock", "overtime", "capacity"))
+    if (optimum := twins.by_milp(case)) < INF:
+        group = group_of(case)
+        regime = Regime.around(group, group.fee == 0, group.best.use)
+        with Highs(group.watch, "a test") as highs:
+            master = Master(group, highs, regime, np.zeros(group.fee.shape), [])
+            master.find_prices()
+            assert master.bound <= optimum + 1e-4
+            master.dive(0)
+        assert group.total >= optimum - 1e-4
+
+
+def test_a_repair_empties_a_store_that_is_over_full():
+    case = twins.random_items(np.random.default_rng(0), 30, 12)
+    case |= {"setup": 200, "resources": [{"name": "store", "per_stock": 1, "capacity": 40}]}
+    group = group_of(case)
+    regime, price = Regime.around(group, group.fee == 0, group.best.use), np.zeros((1, 12))
+    assert group.best.breach
+    with Highs(group.watch, "a test") as highs:
+        plan = Master(group, highs, regime, price, []).repair(price)
+    assert 30 < (plan.orders - case["demand"]).cumsum(axis=1).sum(axis=0).max() <= 40 + 1e-9
 
 
 @pytest.mark.slow

@@ -185,3 +185,19 @@ except ImportError as error:
 """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.split() == ["140.0", "140.0", "True"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "rules"),
+    [
+        ({"per_stock": 1, "capacity": 50}, {}),
+        ({"per_unit": 1, "per_order": 1, "capacity": 1300}, {}),
+        ({"per_unit": 1, "capacity": 50}, {"lost_sales": 30, "multiple": 12}),
+        ({"per_unit": 1, "minimum": 5000, "fee": 9}, {"lost_sales": 30, "capacity": 99}),
+    ],
+)
+def test_an_obvious_plan_is_found_with_no_time_at_all(terms, rules):
+    demand = np.random.default_rng(0).integers(10, 40, (40, 30))
+    plan = lot_size(demand, 100, 1, **rules, resources=[Resource("r", **terms)], time_limit=0)
+    assert plan.status == "feasible"
+    assert plan.check(plan.orders).feasible

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -90,6 +91,11 @@ class Group:
         return math.inf if self.best.breach else self.best.total
 
     @property
+    def lacks_plan(self) -> bool:
+        """Whether there is none yet, or only one that is far from the bound."""
+        return self.total > 1.1 * self.bound
+
+    @property
     def good_enough(self) -> float:
         """The bound that would end the search."""
         return self.total * (1 - self.gap) if self.total < math.inf else math.inf
@@ -161,6 +167,19 @@ class Group:
         )
         self.work += 4e-4 + self.periods * np.where(self.linear[items], 1e-7, 2e-6).sum()
         return lots
+
+    def plan_within(self, room: Floats, closed: Array, items: Array) -> Lots:
+        """Each item's optimum when it may use only ``room``, by item, slot and period."""
+        terms, limits = self.terms.of(items), {}
+        for rule, rate, left in (
+            ("capacity", self.per_unit[items], room - self.per_order[items]),
+            ("storage", self.per_stock[items], room),
+        ):
+            most = np.divide(left, rate, out=np.full(room.shape, math.inf), where=rate > 0)
+            limits[rule] = np.minimum(terms.limit(rule), most.min(axis=1).clip(0))
+        model = LotModel(Axes(range(len(items)), range(self.periods)), replace(terms, **limits))
+        self.work += 4e-4 + 2e-6 * room.size
+        return model.solve(self.watch, closed=closed[items], gap=1e-4)
 
     def surplus_cost(self, holding: "Floats | float" = 0.0) -> Floats:
         """The least that one more unit costs if it is never used. inf if it cannot arrive."""

@@ -6,28 +6,32 @@ dive settles the largest of those, and lets the smaller items make room.
 
 import math
 from collections.abc import Iterable
-from itertools import count
 
 import numpy as np
 
 from ..._base.types import Array, Floats
 from ..._highs import Highs, LpResult, Model, Sparse, power_to_reach
-from ..audit import price_plan
 from ..model import Lots
 from .group import Group, Plan
+from .pool import Pool
 from .regimes import Regime
 
 _TRACE = 1e-7  # a share of a plan that is only noise
 _NEARLY = 1e-4  # of a setup, or of a pack
 _LARGE = 0.015  # of all use: the share of an item that the rest cannot make up for
 _FEW = 200  # free items, for which it is cheap to price in new plans at every step of a dive
+WIDTH = 0.03
+GROW = 2
+SHRINK = 1
+STOP = 1e-5
+_SIFTS = 3  # times that a solve looks through the pool, after it has stopped making new plans
 
 
-class Master:
-    """The pool of plans is a set of parallel arrays. A breach of the regime costs ``penalty``.
+class Master(Pool):
+    """A linear program over the pool: a row for each resource and period, and each free item.
 
-    The program has a row for each resource and period, and one for each item that is free. Each
-    item's ``chosen`` plan is taken as given, and a column is the change to another of its plans.
+    Each item's ``base`` plan is taken as given, and a column is the change to another of its plans.
+    Columns are dense, so only those of low reduced cost enter; the rest wait in the pool.
     """
 
     base_allowed: Array
@@ -35,44 +39,15 @@ class Master:
     def __init__(
         self, group: Group, highs: Highs, regime: Regime, price: Floats, seeds: Iterable[Lots]
     ) -> None:
-        self.group, self.highs, self.regime, self.price = group, highs, regime, price
-        self.closed = group.of_items(~regime.on)
-        self.penalty = 100 * np.maximum(group.usual_price, abs(price).max(axis=1, keepdims=True))
-        self.penalty += 2 * np.nan_to_num(group.overtime, posinf=0).max(axis=1, keepdims=True)
-        self.mark = np.random.default_rng(0).uniform(1, 2, (group.n, 3, group.periods))
-        self.known: set[tuple[int, float]] = set()
-        self.item, self.cost = np.empty(0, np.intp), np.empty(0)
-        self.plans = np.empty((0, 3, group.periods))  # orders, lost sales, and setups paid
-        self.forced = np.zeros(self.closed.shape, bool)
-        self.use = np.empty((0, *group.per_unit.shape[1:]))
-        self.free, self.chosen = np.ones(group.n, bool), np.arange(group.n)
-        self.bound = -math.inf
-        self.size = (group.volume * group.usual_price[group.slots, 0]).sum(axis=1)
+        super().__init__(group, regime, price)
+        self.highs, self.price, self.free = highs, price, np.ones(group.n, bool)
+        self.ruled = np.zeros(group.n, bool)  # a dive has decided some of the item's periods
+        self.bound = self.reserve = -math.inf
         self.viable = len(self._generate(np.arange(group.n))) == group.n
         if self.viable:
             for lots in seeds:
                 self._add(np.arange(group.n), lots.orders, lots.lost)
             self._build()
-
-    def _add(self, items: Array, orders: Floats, lost: Floats) -> Array:
-        """Pool the plans that are new and keep the rules, and return their places."""
-        group, first = self.group, len(self.item)
-        plans = np.stack([orders, lost, (orders > 0) | self.forced[items]], axis=1)
-        marks = np.einsum("ikt,ikt->i", plans, self.mark[items])
-        rows = dict(zip(zip(items.tolist(), marks.tolist(), strict=True), count()))
-        if new := sorted(rows[key] for key in rows.keys() - self.known):
-            self.known.update(rows)
-            items, plans, terms = items[new], plans[new], group.terms.of(items[new])
-            orders, lost, placed = plans.transpose(1, 0, 2)
-            priced = price_plan(terms, orders, lost)
-            cost = priced.cost + terms.setup.sum(axis=1, where=placed > (orders > 0))
-            fit = (priced.findings[:, 0] == 0) & ~(placed * self.closed[items]).any(axis=1)
-            added = items, cost, plans, group.uses(orders, placed, priced.stock, items)
-            known = self.item, self.cost, self.plans, self.use
-            self.item, self.cost, self.plans, self.use = (
-                np.concatenate([old, more[fit]]) for old, more in zip(known, added, strict=True)
-            )
-        return np.arange(first, len(self.item))
 
     def _generate(self, items: Array) -> Array:
         """Plan at the present prices. With capacities alone, that bounds the present branch."""
@@ -85,8 +60,10 @@ class Master:
 
     def _restrict(self, items: Array, price: Floats) -> None:
         """Obey ``closed`` and ``forced``, which have changed for these items."""
-        self.price = price
-        self._enter(self._generate(items))
+        self.price, self.ruled[items] = price, True
+        self._generate(items)
+        waiting = self._waiting()
+        self._enter(waiting[np.isin(self.item[waiting], items)])
         allowed = self._allowed()
         self.model.set_bounds(
             np.arange(len(self.columns)) + 4 * price.size, 0, allowed[self.columns]
@@ -96,9 +73,10 @@ class Master:
         self.model.set_row_bounds(self.row[changed], ~self.base_allowed[changed], 1)
 
     def _allowed(self) -> Array:
-        placed = self.plans[:, 2] > 0
-        barred = np.where(placed, self.closed[self.item], self.forced[self.item])
-        return np.asarray(~barred.any(axis=1))
+        allowed, ruled = np.ones(len(self.item), bool), self.ruled[self.item]
+        items, placed = self.item[ruled], self.plans[ruled, 2] > 0
+        allowed[ruled] = ~np.where(placed, self.closed[items], self.forced[items]).any(axis=1)
+        return allowed
 
     def _reduced(self, plans: Array) -> Floats:
         """What each costs over its item's chosen plan, at the present prices."""
@@ -134,8 +112,22 @@ class Master:
             )
         self.columns = np.empty(0, np.intp)
         self.base_allowed = np.ones(group.n, bool)
-        plans = np.flatnonzero(self.free[self.item] & self._allowed())
-        self._enter(plans[plans != self.base[self.item[plans]]])
+        self._enter_best(math.inf)
+
+    def _waiting(self) -> Array:
+        waiting = self.free[self.item] & self._allowed()
+        waiting[self.columns] = waiting[self.base] = False
+        return np.flatnonzero(waiting)
+
+    def _enter_best(self, below: float) -> float:
+        """Take in plans of reduced cost ``below`` that. Returns what all the waiting could save."""
+        reduced = self._reduced(plans := self._waiting())
+        # Per unit of change in use, or only the smallest items would enter.
+        change = abs(self.use[plans] - self.use[self.chosen[self.item[plans]]]).sum(axis=(1, 2))
+        best = np.argsort(reduced / (change + 1e-300), kind="stable")
+        best = best[: 200 + 8 * self.price.size]
+        self._enter(plans[best[reduced[best] < below]])
+        return float(-reduced.clip(max=0).sum())
 
     def _enter(self, plans: Array) -> None:
         group, items = self.group, self.item[plans]
@@ -163,7 +155,7 @@ class Master:
         return result
 
     def solve(self, rounds: int) -> "Floats | None":
-        """Price in new plans up to ``rounds`` times. Returns the share of each plan in the pool."""
+        """Make new plans up to ``rounds`` times. Returns the share of each plan in the pool."""
         group, cells = self.group, self.price.size
         while (result := self._solve_lp()).status == "optimal":
             dual = result.dual[:cells].reshape(self.price.shape)
@@ -178,13 +170,52 @@ class Master:
             taken = np.flatnonzero((shares > _TRACE) & self.free[self.item])
             taken = taken[np.argsort(shares[taken], kind="stable")]
             self.chosen[self.item[taken]] = taken  # the last, and so the largest share, stays
-            if not rounds or group.finished:
+            if self.late:
                 return shares
-            self._enter(new := self._generate(np.flatnonzero(self.free)))
-            if -self._reduced(new).clip(max=0).sum() <= 1e-6 * group.weight[self.free].sum():
-                return shares
+            if rounds > 0:
+                self._generate(np.flatnonzero(self.free))
             rounds -= 1
+            if self._enter_best(0) <= 1e-6 * group.weight[self.free].sum() or rounds < -_SIFTS:
+                return np.pad(shares, (0, len(self.item) - len(shares)))
         return None
+
+    def find_prices(self) -> None:
+        """From rough prices to the best. A rough plan comes first, as that takes no program."""
+        self.repair(self.price, fits=0)
+        self.chosen = self.base.copy()
+        self._allow(0.5)
+        self._steer(0.02, 30)
+        self.solve(30)
+
+    def _allow(self, share: float) -> None:
+        """Under a time limit, the next phase may take this share of what is left."""
+        self.reserve = (1 - share) * self.group.watch.remaining() if share < 1 else -math.inf
+
+    @property
+    def late(self) -> bool:
+        return self.group.finished or self.group.watch.remaining() < self.reserve
+
+    def _steer(self, width: float, rounds: int) -> "Floats | None":
+        """`solve` with each price in a box, which moves and grows until none presses on it.
+
+        Unchecked, the duals swing between extremes, and the plans that they draw are of no use.
+        """
+        widths = (math.inf if self.group.switched.any() else width) * self.group.usual_price
+        for _ in range(rounds):
+            centre = self.price
+            self._box(centre - widths, centre + widths)
+            shares, pressed = self.solve(1), abs(self.price - centre) > 0.999 * widths
+            if shares is None or self.late or not pressed.any():
+                break
+            widths = widths * (1 + pressed)
+        return shares
+
+    def _box(self, least: "Floats | float", most: "Floats | float") -> None:
+        """The duals stay between the prices of a breach, and those within the ``penalty``."""
+        over = np.minimum(most, self.penalty) - self.base_price
+        under = self.base_price - np.maximum(least, -self.penalty)
+        costs = np.array([over, under]) * self.group.usual_use
+        self.model.set_costs(np.arange(2 * over.size, 4 * over.size), costs.ravel())
 
     def dive(self, noise: float, kept: "Array | None" = None) -> Plan | None:
         """Settle the largest sixth of the items that mix, and every larger one, until none mixes.
@@ -192,16 +223,20 @@ class Master:
         The rest cannot make up for a large item, so those are timed first. In the periods that
         are ``kept``, they are timed as in the best plan.
         """
-        group, size = self.group, self.size
+        group, size, price = self.group, self.size, self.price
         order = np.argsort(-size * np.exp(noise * group.rng.normal(size=group.n)), kind="stable")
-        large = order[size[order] > _LARGE * size.sum()][:6]
+        self._build()  # without the columns that only led to these prices
+        large = order[size[order] > _LARGE * size.sum()][:8]
         if kept is not None and len(large):
             ordered = group.best.orders[large] > 0
             self.forced[large] = kept & ordered & ~self.closed[large]
             self.closed[large] |= kept & ~ordered
             self._restrict(large, self.price)
+        self._allow(1 if noise else 0.5)
         if not self._time_orders(large, noise):
             return None
+        self._allow(1)
+        self._box(-math.inf, math.inf)
         while self.free.any() and not group.finished:
             if (shares := self.solve(int(self.free.sum() < _FEW))) is None:
                 break
@@ -218,19 +253,17 @@ class Master:
                 settled = np.flatnonzero(~self.free[self.item[self.columns]])
                 taken = self.chosen[self.item[self.columns[settled]]] == self.columns[settled]
                 self.model.set_bounds(settled + 4 * self.price.size, taken, taken)
-        self._exchange()
-        orders, lost, _ = self.plans[self.chosen].transpose(1, 0, 2)
-        return group.offer_part(group.best, np.arange(group.n), orders, lost)
+        return self.repair(price)
 
     def _mean(self, items: Array, shares: Floats) -> Floats:
-        taken = np.flatnonzero(shares > _TRACE)
+        taken = np.flatnonzero((shares > _TRACE) & np.isin(self.item, items))
         weights = shares[taken] * (self.item[taken] == items[:, None])
-        return np.asarray(np.tensordot(weights, self.plans[taken], 1))
+        return np.asarray(np.einsum("ip,pkt->ikt", weights, self.plans[taken]))
 
     def _time_orders(self, items: Array, noise: float) -> bool:
         """Decide these items' order periods, and leave their quantities free. False if in vain."""
         group = self.group
-        while not group.finished and (shares := self.solve(1)) is not None:
+        while not self.late and (shares := self._steer(0.15, 5)) is not None:
             if self.bound >= group.total:
                 return False
             placed = self._mean(items, shares)[:, 2]
@@ -261,27 +294,6 @@ class Master:
         orders = np.diff(np.ceil(so_far / pack - 1e-4), prepend=0) * pack
         self._enter(new := self._add(items, orders, lost[alike]))
         self.chosen[self.item[new]] = new
-
-    def _exchange(self) -> None:
-        """Give one item at a time a better plan from the pool, at the true cost of use."""
-        group, (_, low, high) = self.group, self.regime
-        overtime = np.nan_to_num(group.overtime, posinf=0)
-
-        def charge(use: Floats, at: Array) -> Floats:
-            breach = np.maximum(low[at] - use, use - high[at]).clip(0)
-            over = (use - group.capacity[at]).clip(0)
-            return np.asarray(overtime[at] * over + self.penalty[at] * breach)
-
-        slots = group.slots[self.item]
-        for _ in range(group.n + 100):
-            use, base = group.summed(self.use[self.chosen])[slots], self.chosen[self.item]
-            change = charge(use + self.use - self.use[base], slots) - charge(use, slots)
-            change = change.sum(axis=(1, 2)) + self.cost - self.cost[base]
-            group.work += 3e-8 * self.use.size
-            best = change.argmin()
-            if change[best] > -1e-9 * group.weight.mean() or group.finished:
-                break
-            self.chosen[self.item[best]] = best
 
 
 def _beyond(high: Floats, capacity: Floats) -> Floats:

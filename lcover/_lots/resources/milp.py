@@ -226,6 +226,7 @@ class Milp:
         start = program.start if known else None
         result = model.solve_mip(program.whole, start=start, gap=gap, nodes=nodes)
         group.work += 0.02 + 0.005 * packs + pivot * (highs.iterations - before)
+        group.work += 4e-6 * (model.n_rows + model.n_columns)
         for solution in result.plans[-1:]:
             # With the whole numbers exact, the rest come out at a vertex.
             model.set_bounds(program.whole, solution[program.whole], solution[program.whole])

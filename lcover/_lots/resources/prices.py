@@ -128,7 +128,7 @@ class Prices:
         slopes: tuple[Floats, ...] = self._slopes(point)
         self.on, self.use, shrink = point.on, point.use, 0.01 ** (1 / steps)
         # Until there is a plan, most of the time is kept for finding one.
-        kept = 0.6 * group.watch.remaining() if group.best.breach else -math.inf
+        kept = 0.6 * group.watch.remaining() if group.lacks_plan else -math.inf
         for _ in range(steps):
             if (
                 group.finished

@@ -35,12 +35,8 @@ class Rounds:
         self.tried: dict[bytes, tuple[Plan, Regime]] = {}
         self.knots: tuple[Floats, ...] = ()
         # These adapt as the methods run.
-        self.steps, self.moves, self.cells_freed = (
-            25 * (1 + self.switched),
-            100 * min(self.cells, 300),
-            60.0,
-        )
-        self.strict = 10.0
+        self.steps = 50 if self.switched else min(max(25, group.periods), 100)
+        self.moves, self.cells_freed, self.strict = 100 * min(self.cells, 300), 60.0, 10.0
 
     def search(self, seconds: float) -> None:
         """The first round, of 0 seconds, is for a first bound and a first plan."""
@@ -60,6 +56,18 @@ class Rounds:
                 raise Impossible(first_shortfall(group, self.highs, by_milp=True))
         price = self.prices.best.price - self.prices.carriage
         self.price = np.where(group.capacity < math.inf, price.clip(0), 0)
+
+    def salvage(self) -> None:
+        """For a search that ends with no good plan: charge ever more for use, and plan apart."""
+        group = self.group
+        limited, switched = group.capacity < math.inf, group.of_items(group.minimum > 0)
+        for markup in 0, 0.03, 0.2, 1, 1e4:
+            price = self.price + markup * group.usual_price * limited
+            lots = group.plan_apart(price, markup * group.weight[:, None] * switched)
+            if lots.cost.max() < math.inf and not group.offer(lots.orders, lots.lost).breach:
+                return
+        if (lots := group.model.plainly()).cost.max() < math.inf:
+            group.offer(lots.orders, lots.lost)
 
     def _open(self) -> None:
         group = self.group
@@ -107,12 +115,13 @@ class Rounds:
         master = Master(group, self.highs, regime, prices.best.price, prices.recent)
         if not master.viable:
             return
-        if first or self.switched:
-            master.solve(30 if first else 5)
         kept = None
-        if first and not self.switched:
+        if self.switched:
+            master.solve(30 if first else 5)
+        elif first:
+            master.find_prices()
             prices.consider(master.price)
-        elif not (self.switched or group.best.breach):
+        elif not group.best.breach:
             kept = ~self._window(int(group.rng.integers(5, 30)))
         if dived := master.dive(0.0 if first else 0.5, kept):
             items = self._draw(np.flatnonzero(group.linear), 200)

@@ -84,6 +84,9 @@ def plan_together(
         _run_round(model, pending, share, workers, watch)
         seconds = min(4 * seconds, 1e6) or 1.5
 
+    for part in pending:
+        if isinstance(part.method, Rounds) and part.group.lacks_plan:
+            part.method.salvage()
     total, bound = standing()
     orders, lost = apart.orders.copy(), apart.lost.copy()
     price = np.zeros((len(resources), orders.shape[1]))
