@@ -16,6 +16,8 @@ import unicodedata
 Readings = dict[str, float]
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+# Kinds of reading that items, which may be called 1001 or P1, do not have.
+CALENDAR = {"dmy", "mdy", "ymd", "month", "week", "quarter", "month name", "weekday", "dm", "md"}
 LEAP_YEAR = 2000
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.

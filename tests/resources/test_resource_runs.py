@@ -128,7 +128,7 @@ def test_resources_that_are_impossible_only_together():
 def test_no_plan_in_the_time_is_not_infeasibility():
     case = catalogue(40)
     with pytest.raises(LcoverError, match=r"no plan .*'line'") as error:
-        lot_size(**case, resources=line(case), time_limit=0)
+        lot_size(**case, resources=line(case, 1.08), time_limit=0)
     assert not isinstance(error.value, InfeasibleError)
 
 

@@ -78,6 +78,10 @@ DOUBTFUL = [
     (LOTS, "sku,Délai,Jan,Feb|a,3 jours,10,20", 120, "Délai", 120),
     (LOTS, "sku,Auslauf,Jan,Feb|a,März 2027,10,20", 120, "Auslauf", 120),
     (LOTS, "sku,month,qty,Zustand|a,Jan,10,fest|a,Feb,20,fest|a,Mar,1,storniert", 122, "Zustand", 122),  # noqa: E501
+    (LOTS, "sku,date,horizon,qty|a,2026-11-16,Jan,10|a,2026-11-16,Feb,20", 100, "horizon", 100),
+    (LOTS, "sku,attr1,attr2,attr3,Jan,Feb|a,7,8,9,10,20", 120, "attr3", 120),
+    (LOTS, "Demand ('000)|sku,Jan,Feb|a,10,20", 120, "000", 120),
+    (LOTS, "sku,Setup (min),Jan|a,20,10", 20, "min", 100),
     (LOTS, "sku,Sperre,Jan,Feb|a,,10,20|b,gesperrt,5,0", 220, "Sperre", 220),
     (LOTS, "sku,price,currency,Jan|a,1,EUR,10|b,1,JPY,5", 215, "currency", 215),
     (LOTS, "sku,MOQ (Fässer),Jan|a,40,10", 130, "fässer", 130),

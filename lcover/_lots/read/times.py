@@ -23,6 +23,11 @@ class Times(NamedTuple):
     points: Sequence[Any]  # which compare as the times do
 
 
+def is_timely(kind: str) -> bool:
+    """Whether a kind of reading may count time, as "week #" does and "part #" does not."""
+    return "#" not in kind or bool(compiled(NUMBERED).fullmatch(kind))
+
+
 def times_of(labels: Sequence[Any]) -> Times | None:
     """None unless every label could be a time, and all are of one kind."""
     if isinstance(labels, range):
@@ -39,7 +44,7 @@ def times_of(labels: Sequence[Any]) -> Times | None:
     first = readings(labels[0])
     # Without its full year, "10-12" may be a part's number. So may "202601".
     dated = "number" not in first and compiled(r"\b(19|20|21)\d\d(?!\d)").search(labels[0])
-    kinds = [kind for kind in first if "#" not in kind or compiled(NUMBERED).fullmatch(kind)]
+    kinds = list(filter(is_timely, first))
     found, options = list(itertools.takewhile(bool, map(readings, labels if kinds else ()))), []
     for kind in kinds if len(found) == len(labels) else ():
         if None not in (points := [each.get(kind) for each in found]):

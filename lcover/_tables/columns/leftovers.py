@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..._base.periods import readings
+from ..._base.periods import CALENDAR, readings
 from ..._base.text import show
 from ..cells.errors import Flag, InputError, listed
 from . import headings, measures, states
@@ -18,7 +18,7 @@ from .table import NUMBER, SAMPLE, Table, starts_as_number
 MANY = 12  # columns, past which they are told of together
 REST = Flag("--ignore-rest")
 AMOUNT = re.compile(r"(\W*|[A-Z]{3} )\d[\d\W]*+([eE][-+]?\d+|[^\W\d]{1,8}(/\w+)?\d?\W?)?|inf")
-DATES = {"dmy", "mdy", "ymd", "month", "week", "quarter"}  # among the readings of a period
+DATES = CALENDAR | {"week number", "quarter name"}  # among the readings of a period
 IDENTIFIER = r"(\w+ number|id|code|no|nr|key|ean|gtin|upc|index)$|^(unnamed 0|row|line)$"
 PROSE = r"desc\w*|notes?|comments?|remarks?|name|label|text|bezeichnung|bemerkung|libellé"
 
@@ -142,9 +142,8 @@ def _check_heading(table: Table, column: int, numeric: bool, barred: Collection[
         case = f"{listed(strange)} makes no difference" if strange else "it is just that"
         way = f"only if {case}, pass {' or '.join(free)}"
     else:
-        way = (
-            f"that is read from {show(table.heading(named[0]))}, so combine the two, or to read"
-            f" this one in its place pass {table.choosing(named[0], column)}"
-        )
+        way = f"that is read from {show(table.heading(named[0]))}, so if both count, combine them"
+        if not strange:
+            way += f", or to read this one in its place pass {table.choosing(named[0], column)}"
     cause = f"this column implies a cost, a limit or an amount; {way}"
     raise table.error(-1, column, f"{cause}; to solve without it, pass {ignore}", ignore)

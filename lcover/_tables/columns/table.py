@@ -17,6 +17,7 @@ from .context import Reading
 NO_RESULT = "the formula has no saved result; open the workbook in a spreadsheet and save it again"
 ERROR_VALUE = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT)!)")
 NUMBER = re.compile(rf"\W*\d[\d\W]*+([eE][-+]?\d+)?|inf|\W?\s?-\s?\W?|{UNCALCULATED}")  # roughly
+IN_BULK = re.compile(r"(?i)(?<![\w.,])(thousands|millions|000s|tausend|tsd|milliers)\b|[('’]000\b")
 SAMPLE = 1000  # cells from which to tell what a column holds
 
 
@@ -278,6 +279,10 @@ class Table:
             is_data = any(starts_as_number(cell) for cells in full for cell in cells[1:])
             tell = self.doubt if is_data and len(full[0]) > 2 else self.note
             tell(f"the header is {self.line(-1)}; what stands above it is skipped")
+            scale = IN_BULK.search(" ".join(cell for cells in above for cell in cells))
+            if scale and not self.reading.ignore_rest:
+                said = f"the title says {show(scale[0])}, but the numbers are read as they stand"
+                self.doubt(f"{said}; if that is right, pass --ignore-rest", Flag("--ignore-rest"))
         if self.grid.delimiter:
             self._check_widths()
         else:

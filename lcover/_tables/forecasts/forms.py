@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.periods import readings
+from ..._base.periods import CALENDAR, readings
 from ..._base.text import show
 from ..cells.errors import Flag, listed
 from ..columns import headings, totals
@@ -14,7 +14,7 @@ from ..columns.naming import note_lookalikes
 from ..columns.table import Table
 from .across import read_across
 from .demand import Calendar, Demand, drop_unfit_roles
-from .layout import CALENDAR, LAYOUT, SHARED, is_date
+from .layout import LAYOUT, SHARED, is_date
 from .long import read_long
 from .periods import commonest
 from .wide import read_wide

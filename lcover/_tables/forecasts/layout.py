@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence, Set
 
-from ..._base.periods import readings
+from ..._base.periods import CALENDAR, readings
 from ..columns.breaks import ITEMS, PRICE_PER
 from ..columns.headings import IDENTIFIERS, MEASURES, PER_UNIT, Fit, Layout, Role, naming
 from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
@@ -19,7 +19,7 @@ TERMS = {
         "cost_per_order cost_per_setup changeover_cost fixed_order_cost",
         f"{COST_SIGNS}|set ?up|changeover",
         f"{MEASURES}|order",
-        against=PER_UNIT,
+        against=f"{PER_UNIT}|min(ute)?s?|sec(ond)?s?",
     ),
     "holding": Role(
         "holding_cost carrying_cost",
@@ -96,8 +96,6 @@ OF_AN_ITEM = {
 SCHEDULED = ("receipts", "firm")  # amounts that belong to one period
 SHARED = ("resource", "supplier", "machine")
 DEMAND_WORDS = "sales usage consumption requirement requirements units_sold order_qty units menge"
-# Kinds of reading that items, which may be called 1001 or P1, do not have.
-CALENDAR = {"dmy", "mdy", "ymd", "month", "week", "quarter", "month name", "weekday", "dm", "md"}
 
 
 def is_date(label: str) -> bool:

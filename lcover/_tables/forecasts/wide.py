@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._base.periods import readings
 from ..._base.text import show
+from ..._lots.read.times import is_timely
 from ..cells.errors import InputError
 from ..cells.grid import Names
 from ..columns import headings, totals
@@ -12,7 +13,7 @@ from ..columns.naming import first_repeat, joined_names, ranked
 from ..columns.table import Table
 from .demand import Calendar, Demand, order_periods, read_amounts
 from .items import repeated_item_error
-from .layout import LAYOUT, SHARED
+from .layout import LAYOUT, SHARED, is_date
 from .periods import ASK_FOR_FILE_ORDER, PeriodError, commonest
 
 
@@ -64,6 +65,8 @@ def _period_columns(table: Table, as_listed: bool) -> list[int]:
     unread = [c for c in table.unread() if not totals.BARE.fullmatch(table.headings[c])]
     table.explained |= set(table.unread()) - set(unread)
     found = {column: readings(table.headings[column]) for column in unread}
+    if sum(is_date(table.headings[column]) for column in unread) > 1:  # so "Attribute 7" is none
+        found = {c: {k: t for k, t in each.items() if is_timely(k)} for c, each in found.items()}
     kind, _ = commonest(list(found.values()))
     timed = [column for column in unread if kind in found[column]]
     others = [
