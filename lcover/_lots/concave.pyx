@@ -106,6 +106,26 @@ cdef int net(const Item* item, Plan plan, Watch watch) except -1 nogil:
     return 0
 
 
+cdef int choose_lines(
+    const Item* item, const double* needs, double offset, const double* reach, Envelopes* lines,
+    int32_t* winner, Watch watch,
+) except -1 nogil:
+    """`Concave.choose` for one price and no lead time, with few enough values for registers."""
+    cdef Py_ssize_t t
+    cdef double fixed
+    for t in range(item.periods):
+        winner[t], fixed = -1, term(item, SETUP, t) + term(item, INTERCEPTS, t)
+        if reach[t] == 0:
+            continue
+        if fixed < INFINITY:
+            insert(lines, 0, term(item, SLOPES, t) + offset, fixed, t, reach[t])
+        if needs[t] > 0 and not charge(lines, 0, needs[t], &winner[t]) < INFINITY:
+            return False
+        steepen(lines, 0, term(item, HOLDING, t))
+        pace(watch, t, 4)
+    return True
+
+
 @cython.final
 cdef class Concave:
     """Plans items of one horizon in turn. A cost is inf if a need has no order, or overflows."""
@@ -149,21 +169,21 @@ cdef class Concave:
             self.winner[t] = latest
         return self.finish(item, plan)
 
-    cdef int choose(self, const Item* given, const double* needs, double offset) except -1 nogil:
+    cdef int choose(self, const Item* item, const double* needs, double offset) except -1 nogil:
         """Fill in `winner`. False if some need cannot be served at a finite cost."""
         cdef Py_ssize_t t, row, placed
         cdef double setup, fixed, unit
         cdef double* reach = self.reach
         cdef Envelopes* lines = self.lines
-        cdef bint curved = has(given, SCALE)
-        cdef Item copy = given[0]  # which calls cannot change, so that it stays in registers
-        cdef const Item* item = &copy
+        cdef bint curved = has(item, SCALE)
         reach[item.periods], lines.n_runs = 0, 0
         restart(&self.curves)
         for t in range(item.periods - 1, -1, -1):
             reach[t] = reach[t + 1] + needs[t]
         if not reach[0] < INFINITY:
             return False
+        if item.rows == 1 and not (curved or item.lead_time or has(item, FIRM)):
+            return choose_lines(item, needs, offset, reach, lines, self.winner, self.watch)
         for t in range(item.periods):
             self.winner[t], placed, setup = -1, t - item.lead_time, setup_by_arrival(item, t)
             if reach[t] == 0:

@@ -18,6 +18,7 @@ cdef struct Series:
 cdef struct Item:
     Py_ssize_t periods, rows, lead_time
     double initial
+    const double* absent  # by term: where the values of one that is not given point
     Series terms[<int>N_TERMS]
 
 
@@ -39,7 +40,13 @@ cdef class Items:
 
 cdef int describe(array, Py_ssize_t items, const Item* shape, Series* series) except -1
 cdef void clear(Item* item, Py_ssize_t periods) noexcept nogil
-cdef bint has(const Item* item, Term which) noexcept nogil
+cdef bint differs_from_absent(const Item* item, Term which) noexcept nogil
+
+
+cdef inline bint has(const Item* item, Term which) noexcept nogil:
+    """Whether the item itself has this term, so that its plan cannot depend on other items."""
+    cdef bint given = item.terms[<int>which].values != item.absent + <int>which
+    return given and differs_from_absent(item, which)
 
 
 cdef inline double term(const Item* item, Term which, Py_ssize_t t) noexcept nogil:

@@ -31,9 +31,11 @@ cdef class Items:
 
     cdef void select(self, Py_ssize_t at, Item* item) noexcept nogil:
         cdef int which
-        item[0] = self.first
+        cdef const Series* shared = self.first.terms
+        item.periods, item.rows, item.absent = self.first.periods, self.first.rows, absent
         for which in range(<int>N_TERMS):
-            item.terms[which].values += at * item.terms[which].per_item
+            item.terms[which] = shared[which]
+            item.terms[which].values = shared[which].values + at * shared[which].per_item
         item.initial = self.initial.values[at * self.initial.per_item]
         item.lead_time = <Py_ssize_t>self.lead_time.values[at * self.lead_time.per_item]
 
@@ -64,12 +66,12 @@ cdef void clear(Item* item, Py_ssize_t periods) noexcept nogil:
     """Make an item with no demand, no cost and no rule."""
     cdef int which
     item.periods, item.rows, item.lead_time, item.initial = periods, 1, 0, 0
+    item.absent = absent
     for which in range(<int>N_TERMS):
         item.terms[which] = Series(&absent[which], 0, 0, 0)
 
 
-cdef bint has(const Item* item, Term which) noexcept nogil:
-    """Whether the item itself has this term, so that its plan cannot depend on other items."""
+cdef bint differs_from_absent(const Item* item, Term which) noexcept nogil:
     cdef const Series* series = &item.terms[<int>which]
     cdef Py_ssize_t t, row
     cdef double value

@@ -74,25 +74,22 @@ cdef double quick_cost(const Item* item, Plan plan) noexcept nogil:
     cdef double level = item.initial, flow = item.initial, total = 0, order, stock, supply
     cdef double[2] either = [0, 0]
     cdef Py_ssize_t t
-    cdef bint kept = True
     if item.rows > 1 or item.lead_time or has(item, FIRM) or has(item, MULTIPLE) or (
         has(item, MIN_ORDER) or has(item, LOW) or has(item, HIGH) or has(item, SCALE)
     ):
         return NAN
     for t in range(item.periods):
-        order = plan.orders[t]
-        kept &= (order >= 0) & (order <= term(item, CAPACITY, t))
-        either[1] = term(item, SETUP, t) + term(item, INTERCEPTS, t) + term(item, SLOPES, t) * order
-        total += either[order > 0]
-    for t in range(item.periods):
-        stock, supply = plan.stock[t], plan.orders[t] + term(item, RECEIPTS, t)
+        order, stock = plan.orders[t], plan.stock[t]
+        supply = order + term(item, RECEIPTS, t)
         level, flow = level + (supply - term(item, DEMAND, t)), flow + supply
-        if not (term(item, SAFETY, t) <= stock <= term(item, STORAGE, t)) or not (
-            fabs(stock - level) <= 2e-12 * flow
+        if not (
+            0 <= order <= term(item, CAPACITY, t) and fabs(stock - level) <= 2e-12 * flow
+            and term(item, SAFETY, t) <= stock <= term(item, STORAGE, t)
         ):
             return NAN
-        total += stock * term(item, HOLDING, t)
-    return total if kept else NAN
+        either[1] = term(item, SETUP, t) + term(item, INTERCEPTS, t) + term(item, SLOPES, t) * order
+        total += either[order > 0] + stock * term(item, HOLDING, t)
+    return total
 
 
 cdef double audit_orders(

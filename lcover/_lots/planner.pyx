@@ -59,9 +59,10 @@ cdef int plan_freely(
         to_end += term(item, HOLDING, t)
         for row in range(item.rows if t >= item.lead_time else 0):
             slope = row_term(item, SLOPES, t - item.lead_time, row)
-            offset = max(offset, -slope)
-            if slope + to_end < 0 and term(item, SETUP, t - item.lead_time) < INFINITY:
-                return 0  # it pays to buy what is not needed
+            if slope < 0:
+                offset = max(offset, -slope)
+                if slope + to_end < 0 and term(item, SETUP, t - item.lead_time) < INFINITY:
+                    return 0  # it pays to buy what is not needed
         if term(item, HOLDING, t) < 0:
             return 0
     cdef double cost = concave.plan(item, plan, offset)
@@ -176,22 +177,26 @@ cdef class Batch:
             return 0
         for t in range(periods):
             setup = term(item, SETUP, t) + self.changed(0, at, t)
-            self.paid[at, t] = self.changed(3, at, t) != 0 or (
-                setup < 0 and t + item.lead_time < periods and term(item, FIRM, t) != 0
-            )
-            if self.paid[at, t] or setup < 0:
+            if setup < 0 or self.changed(3, at, t) != 0:
+                self.paid[at, t] = self.changed(3, at, t) != 0 or (
+                    t + item.lead_time < periods and term(item, FIRM, t) != 0
+                )
                 constant, setup = constant + setup * self.paid[at, t], 0
             scratch[t] = setup
-            scratch[periods + t] = term(item, HOLDING, t) + self.changed(2, at, t)
-            scratch[2 * periods + t] = min(term(item, CAPACITY, t), self.changed(4, at, t))
-            for row in range(item.rows):
+        item.terms[<int>SETUP] = Series(scratch, 0, 1, 0)
+        if self.change[2].per_period or self.changed(2, at, 0):
+            for t in range(periods):
+                scratch[periods + t] = term(item, HOLDING, t) + self.changed(2, at, t)
+            item.terms[<int>HOLDING] = Series(scratch + periods, 0, 1, 0)
+        if self.change[4].per_period or self.changed(4, at, 0) < INFINITY:
+            for t in range(periods):
+                scratch[2 * periods + t] = min(term(item, CAPACITY, t), self.changed(4, at, t))
+            item.terms[<int>CAPACITY] = Series(scratch + 2 * periods, 0, 1, 0)
+        for row in range(item.rows):
+            for t in range(periods):
                 scratch[(3 + row) * periods + t] = (
                     row_term(item, SLOPES, t, row) + self.changed(1, at, t)
                 )
-        item.terms[<int>SETUP] = Series(scratch, 0, 1, 0)
-        item.terms[<int>HOLDING] = Series(scratch + periods, 0, 1, 0)
-        if self.change[4].per_period or self.changed(4, at, 0) < INFINITY:
-            item.terms[<int>CAPACITY] = Series(scratch + 2 * periods, 0, 1, 0)
         item.terms[<int>SLOPES] = Series(scratch + 3 * periods, 0, 1, periods)
         return constant
 
