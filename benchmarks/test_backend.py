@@ -8,6 +8,8 @@ import networkx as nx
 import pandas as pd
 import pytest
 
+from lcover.network import backend
+
 GLOBAL_CUTS = ["stoer_wagner", "edge_connectivity", "minimum_edge_cut"]
 SMALL = ["sndlib_abilene", "topozoo_Geant2012", "sndlib_cost266", "sndlib_germany50"]
 MEDIUM = ["water_Net3", "power_case118", "topozoo_TataNld"]
@@ -76,3 +78,15 @@ def test_the_worst_network(shared_data, baseline, report, function, args, names)
         case = f"backend: {function}{''.join(f', k = {k}' for k in args)}, by {way}, at worst"
         note = f"{name}: {ours[name] * 1e3:.3f} ms; NetworkX {theirs[name] * 1e3:.3f} ms"
         report(case, ratio, "times as long", at_most=1.5, note=note)
+
+
+def test_the_dispatch_alone(shared_data, baseline, report, monkeypatch):
+    """What any backend pays, set against the quickest of NetworkX's own answers."""
+    monkeypatch.setattr(backend, "is_k_edge_connected", lambda graph, k: False)
+    run = functools.partial(call, "is_k_edge_connected", read_graph(shared_data, LARGE[0]), 2)
+    empty, own = (
+        baseline(functools.partial(run, backend=name), 200) for name in ("lcover", "networkx")
+    )
+    case = "backend: is_k_edge_connected, k = 2, by backend=, with a function that does nothing"
+    note = f"{empty * 1e6:.0f} µs; NetworkX {own * 1e6:.0f} µs"
+    report(case, empty / own, "times as long", note=note)

@@ -22,7 +22,6 @@ from .pairing import Spreader, join_to_hub, pair_at_random
 from .rounding import ROUNDING
 
 _SPREADING_ROUNDS = 6  # later rounds take a parallel edge, since it may be the only way
-_RANDOM_ROUNDS = 48
 _MOST_PIECES = 8  # of one node's budget
 
 
@@ -45,7 +44,9 @@ class Splitter:
         self.kept = NO_EDGES
         self.budget = np.zeros(n)  # what is still to pair
 
-    def split(self, budget: Floats, cuts: Cuts, movable: bool) -> tuple[Edges, bool]:
+    def split(
+        self, budget: Floats, cuts: Cuts, movable: bool, rounds: int = 48
+    ) -> tuple[Edges, bool]:
         """Edges with these degrees, given the network's ``cuts``, which they must just cover.
 
         If ``movable``, budget may pass between nodes that lie in the same sets. Also says whether
@@ -53,15 +54,15 @@ class Splitter:
         """
         self.budget = budget.copy()
         try:
-            if not self._split_at_random(cuts, movable):
+            if not self._split_at_random(cuts, movable, rounds):
                 self._split_pair_by_pair()
         except OutOfTimeError:
             return self.kept.plus(join_to_hub(self.budget, self.dust)), False
         return self.kept, True
 
-    def _split_at_random(self, cuts: Cuts, movable: bool) -> bool:
-        """Pair all the budget, and take back what fails, a few times. True once all is well."""
-        for attempt in range(_RANDOM_ROUNDS):
+    def _split_at_random(self, cuts: Cuts, movable: bool, rounds: int) -> bool:
+        """Pair all the budget, and take back what fails, in ``rounds``. True if all is well."""
+        for attempt in range(rounds):
             cluster = np.append(outermost(cuts.parent, cuts.everything), np.int32(-1))[cuts.home]
             new = pair_at_random(self.budget, cluster, self.piece, self.dust, self.rng)
             if attempt < _SPREADING_ROUNDS:

@@ -1,5 +1,6 @@
 """Augmentation: the edges themselves."""
 
+import functools
 import math
 import pickle
 
@@ -14,9 +15,10 @@ from scipy import optimize
 import lcover
 from lcover import Network, augment
 from lcover._base.watch import Watch
-from lcover.network import budgets, splitting
+from lcover.network import budgets
 from lcover.network.checker import Checker
 from lcover.network.edges import Edges
+from lcover.network.splitting import Splitter
 
 
 def checked_total(graph, k, result, slack=0):
@@ -65,7 +67,7 @@ def test_huge_capacities_stay_exact(graph, k):
 @given(graph=graphs(), k=st.integers(2, 30), integer=st.booleans())
 def test_the_sure_method_finishes_what_random_rounds_leave(rounds, graph, k, integer):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_RANDOM_ROUNDS", rounds)
+        patch.setattr(Splitter, "split", functools.partialmethod(Splitter.split, rounds=rounds))
         result = augment(graph.network(), k, integer=integer)
     total = checked_total(graph, k, result, slack=0 if integer else 1e-11)
     assert total == pytest.approx(result.cost, rel=1e-11)

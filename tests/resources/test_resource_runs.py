@@ -1,5 +1,6 @@
 """Resources as a caller meets them: errors, limits on the search, threads and labels."""
 
+import functools
 import pickle
 import subprocess
 import sys
@@ -151,7 +152,7 @@ def test_a_time_limit_is_shared_among_the_suppliers():
 
 @pytest.mark.slow
 def test_the_search_ends_by_itself_and_repeats_on_any_number_of_workers(monkeypatch):
-    monkeypatch.setattr(search, "WORK", 0.6)  # a minute is too long for a test
+    monkeypatch.setattr(search, "plan_together", functools.partial(search.plan_together, work=0.6))
     case = catalogue(40)
     plans = []
     for workers in 1, 2:

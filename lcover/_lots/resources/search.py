@@ -19,8 +19,6 @@ from .infeasible import Impossible, Shortfall
 from .resource import Shared
 from .rounds import Rounds
 
-WORK = 60.0  # about as many seconds, in all, for a caller who sets no limit
-
 
 class Joint(NamedTuple):
     """``bound`` is on the total. ``price`` is that of capacity, by resource and period."""
@@ -53,8 +51,12 @@ def plan_together(
     gap: float,
     limited: bool,
     workers: int,
+    work: float = 60.0,
 ) -> Joint:
-    """``apart`` is the items' own optima. Unless ``limited``, the search ends after `WORK`."""
+    """``apart`` is the items' own optima.
+
+    Unless it is ``limited`` by the caller, the search ends after about ``work`` seconds' worth.
+    """
     parts, alone = [], apart.cost < math.inf
     for items, shared in _connected(resources, len(alone)) if apart.orders.size else ():
         own = [
@@ -75,11 +77,11 @@ def plan_together(
         spent = 0.0 if limited else sum(part.group.work for part in parts)
         watch.gap = relative_gap(*standing())
         done = max(
-            spent / WORK, 1 - watch.remaining() / time_limit if 0 < time_limit < math.inf else 0
+            spent / work, 1 - watch.remaining() / time_limit if 0 < time_limit < math.inf else 0
         )
-        if seconds and (watch.expired(done) or spent >= WORK or watch.gap <= gap):
+        if seconds and (watch.expired(done) or spent >= work or watch.gap <= gap):
             break
-        left = math.inf if limited else (WORK - spent) / len(pending)
+        left = math.inf if limited else (work - spent) / len(pending)
         share = max(left, 0.1) if left < 3 * seconds else seconds
         _run_round(model, pending, share, workers, watch)
         seconds = min(4 * seconds, 1e6) or 1.5

@@ -23,10 +23,10 @@ from .demand import Calendar, Demand
 from .forms import read_demand
 from .layout import LAYOUT, SCHEDULED, TERMS
 from .master import read_master
-from .pricing import holding_at, read_pricing, require_filled
 from .resources import read_sharing
 from .schedules import read_schedule
 from .terms import read_terms
+from .unit_prices import holding_at, read_pricing, require_filled
 
 ARGUMENTS = ("demand", "unit", "resources", *(term for term in TERMS if term != "unit_cost"))
 

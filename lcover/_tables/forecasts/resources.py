@@ -27,7 +27,6 @@ from ..columns.naming import (
 from ..columns.table import Table, or_else
 from .demand import Demand
 from .layout import LAYOUT, SHARED
-from .pricing import Pricing
 from .resource_layout import (
     RESOURCES,
     USE_ROLES,
@@ -37,6 +36,7 @@ from .resource_layout import (
     doubt_measures,
 )
 from .side_periods import periods_of_rows
+from .unit_prices import Pricing
 
 
 @dataclass(frozen=True)
