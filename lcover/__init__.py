@@ -21,14 +21,14 @@ from ._costs.described import (
 from ._costs.limits import Limits
 from ._costs.price_list import PriceList
 from ._family.family import Family
-from ._lots.lot_size import lot_size
-from ._lots.plan import LotPlan
-from ._lots.resources.resource import Resource
 from ._solve.solution import Solution
 from ._solve.solve import solve
 from ._solve.verify import Report, verify
 
 if _typing.TYPE_CHECKING:
+    from ._lots.lot_size import lot_size
+    from ._lots.plan import LotPlan
+    from ._lots.resources.resource import Resource
     from ._solve.many import Scenarios, solve_many
     from ._tables import (
         DoubtWarning,
@@ -51,17 +51,13 @@ if _typing.TYPE_CHECKING:
         nearby_links,
     )
 else:
-    _READERS = {
-        "DoubtWarning",
-        "Forecast",
-        "Hierarchy",
-        "read_forecast",
-        "read_hierarchy",
-        "read_network",
+    _HOMES = {
+        "._lots.lot_size": "lot_size",
+        "._lots.plan": "LotPlan",
+        "._lots.resources.resource": "Resource",
+        "._solve.many": "Scenarios solve_many",
+        "._tables": "DoubtWarning Forecast Hierarchy read_forecast read_hierarchy read_network",
     }
-    _HOMES = dict.fromkeys(_READERS, "._tables") | dict.fromkeys(
-        ("Scenarios", "solve_many"), "._solve.many"
-    )
 
     def __getattr__(name):
         """These names load on first use, to keep ``import lcover`` short."""
@@ -69,8 +65,9 @@ else:
             raise AttributeError(f"module 'lcover' has no attribute {name!r}")
         from importlib import import_module
 
-        module = import_module(_HOMES.get(name, ".network"), __name__)
-        return module if name == "network" else getattr(module, name)
+        home = next((home for home, names in _HOMES.items() if name in names.split()), ".network")
+        module = import_module(home, __name__)
+        return globals().setdefault(name, module if name == "network" else getattr(module, name))
 
     def __dir__():
         return sorted({*globals(), *__all__})
