@@ -17,7 +17,9 @@ from .context import Reading
 NO_RESULT = "the formula has no saved result; open the workbook in a spreadsheet and save it again"
 ERROR_VALUE = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT)!)")
 NUMBER = re.compile(rf"\W*\d[\d\W]*+([eE][-+]?\d+)?|inf|\W?\s?-\s?\W?|{UNCALCULATED}")  # roughly
-IN_BULK = re.compile(r"(?i)(?<![\w.,])(thousands|millions|000s|tausend|tsd|milliers)\b|[('\u2019]000\b")
+IN_BULK = re.compile(
+    r"(?i)(?<![\w.,])(thousands|millions|000s|tausend|tsd|milliers)\b|[('\u2019]000\b"
+)
 SAMPLE = 1000  # cells from which to tell what a column holds
 
 
