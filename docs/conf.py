@@ -39,10 +39,10 @@ SECTIONS = {
 
 
 def contents(readme):
-    """Every page, in the order of the README's table. Any that it leaves out come last."""
+    """Every page, in the order of the README's table. One that it leaves out fails the build."""
     listed = re.findall(r"\]\((docs/[\w-]+)\.md\)", readme.rpartition("## Documentation")[2])
     pages = "\n".join(dict.fromkeys(listed))
-    return f"```{{toctree}}\n:hidden:\n:glob:\n\n{pages}\ndocs/*\n```\n"
+    return f"```{{toctree}}\n:hidden:\n\n{pages}\n```\n"
 
 
 def reference():
