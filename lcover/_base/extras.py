@@ -1,7 +1,13 @@
 """Libraries that only some features need, loaded when they do."""
 
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
+
+# SciPy and pandas import this module, which refuses to load once the main thread has ended.
+# Loading it now lets a thread that outlives the main one load them later.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
 
 # The extra of pyproject.toml that brings each. Any other is installed by its own name.
 _EXTRAS = {
