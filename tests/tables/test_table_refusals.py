@@ -145,7 +145,7 @@ def test_other_columns_are_listed_as_ignored():
         ("a,,1,1,1\n", "found no header"),
         ("name;demand;unit_cost\na;1;1\n", "has no column 'parent'"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls"),
-        (gzip.compress(PLAN.encode())[:-9], "damaged"),
+        (gzip.compress(PLAN.encode(), mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04 cut short", "damaged"),
         (PLAN.encode("utf-16")[:-1], "not in the file's encoding"),
     ],
