@@ -46,15 +46,15 @@ def assert_interruptible():
 
         # A test run started in the background inherits an ignored SIGINT.
         previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-        # Hypothesis times collections in a callback, where Python would swallow the interrupt.
-        callbacks, gc.callbacks[:] = gc.callbacks[:], []
+        # Collecting other tests' garbage runs callbacks, where Python would swallow the interrupt.
+        gc.disable()
         try:
             with pytest.raises(KeyboardInterrupt):
                 threading.Thread(target=press).start()
                 run()
         finally:
             ended.set()
-            gc.callbacks[:] = callbacks
+            gc.enable()
             signal.signal(signal.SIGINT, previous)
         assert time.process_time() - pressed[0] < SECONDS_TO_STOP
 
