@@ -85,11 +85,6 @@ class Model:
         self.n_rows += n
         return np.arange(self.n_rows - n, self.n_rows)
 
-    def delete_columns(self, columns: Array) -> None:
-        """``columns`` must ascend. Later ones move down."""
-        self._change("deleteCols", *_counted(columns))
-        self.n_columns -= len(columns)
-
     def delete_rows(self, rows: Array) -> None:
         """``rows`` must ascend. Later ones move down."""
         self._change("deleteRows", *_counted(rows))

@@ -109,8 +109,8 @@ def test_each_change_is_solved_from_the_last_basis(highs):
     model.set_row_bounds(row, 2, np.inf)
     assert model.solve_lp().status == "infeasible"
     model.delete_rows(row)
-    model.delete_columns(added)
-    assert (model.n_rows, model.n_columns, model.solve_lp().objective) == (1, 2, 4.5)
+    model.set_bounds(added, 0, 0)
+    assert (model.n_rows, model.n_columns, model.solve_lp().objective) == (1, 3, 4.5)
     assert model.solve_mip(columns[:0]).bound == pytest.approx(4.5)
     assert model.solve_mip(columns[:0], cutoff=4).status == "infeasible"
 

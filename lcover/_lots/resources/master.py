@@ -20,10 +20,6 @@ _TRACE = 1e-7  # a share of a plan that is only noise
 _NEARLY = 1e-4  # of a setup, or of a pack
 _LARGE = 0.015  # of all use: the share of an item that the rest cannot make up for
 _FEW = 200  # free items, for which it is cheap to price in new plans at every step of a dive
-WIDTH = 0.03
-GROW = 2
-SHRINK = 1
-STOP = 1e-5
 _SIFTS = 3  # times that a solve looks through the pool, after it has stopped making new plans
 
 
