@@ -115,7 +115,9 @@ def join(list columns, int64_t start, int64_t stop):
             length = len(cells)
             for row in range(start, min(stop, length)):
                 room += 2 * (bounds[cells[row] + 1] - bounds[cells[row]]) + 4
-            table[at] = Column(NULL, &text[0], &bounds[0], &cells[0])
+            table[at] = Column(NULL, <const uint8_t *>b"", &bounds[0], &cells[0])
+            if len(text):  # a column of empty cells has none
+                table[at].text = &text[0]
         else:
             values = column
             length = len(values)
