@@ -52,11 +52,17 @@ if _typing.TYPE_CHECKING:
     )
 else:
     _HOMES = {
-        "._lots.lot_size": "lot_size",
-        "._lots.plan": "LotPlan",
-        "._lots.resources.resource": "Resource",
-        "._solve.many": "Scenarios solve_many",
-        "._tables": "DoubtWarning Forecast Hierarchy read_forecast read_hierarchy read_network",
+        "lot_size": "._lots.lot_size",
+        "LotPlan": "._lots.plan",
+        "Resource": "._lots.resources.resource",
+        "Scenarios": "._solve.many",
+        "solve_many": "._solve.many",
+        "DoubtWarning": "._tables",
+        "Forecast": "._tables",
+        "Hierarchy": "._tables",
+        "read_forecast": "._tables",
+        "read_hierarchy": "._tables",
+        "read_network": "._tables",
     }
 
     def __getattr__(name):
@@ -65,8 +71,7 @@ else:
             raise AttributeError(f"module 'lcover' has no attribute {name!r}")
         from importlib import import_module
 
-        home = next((home for home, names in _HOMES.items() if name in names.split()), ".network")
-        module = import_module(home, __name__)
+        module = import_module(_HOMES.get(name, ".network"), __name__)
         return globals().setdefault(name, module if name == "network" else getattr(module, name))
 
     def __dir__():
