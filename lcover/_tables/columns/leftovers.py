@@ -13,10 +13,9 @@ from ..._base.text import show
 from ..cells.errors import Flag, InputError, listed
 from . import headings, measures, states
 from .naming import items_of
-from .table import NUMBER, SAMPLE, Table, starts_as_number
+from .table import NUMBER, REST, SAMPLE, Table, starts_as_number
 
 MANY = 12  # columns, past which they are told of together
-REST = Flag("--ignore-rest")
 AMOUNT = re.compile(r"(\W*|[A-Z]{3} )\d[\d\W]*+([eE][-+]?\d+|[^\W\d]{1,8}(/\w+)?\d?\W?)?|inf")
 DATES = CALENDAR | {"week number", "quarter name"}  # among the readings of a period
 IDENTIFIER = r"(\w+ number|id|code|no|nr|key|ean|gtin|upc|index)$|^(unnamed 0|row|line)$"

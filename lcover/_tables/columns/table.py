@@ -20,6 +20,7 @@ NUMBER = re.compile(rf"\W*\d[\d\W]*+([eE][-+]?\d+)?|inf|\W?\s?-\s?\W?|{UNCALCULA
 IN_BULK = re.compile(
     r"(?i)(?<![\w.,])(thousands|millions|000s|tausend|tsd|milliers)\b|[('\u2019]000\b"
 )
+REST = Flag("--ignore-rest")
 SAMPLE = 1000  # cells from which to tell what a column holds
 
 
@@ -284,7 +285,7 @@ class Table:
             scale = IN_BULK.search(" ".join(cell for cells in above for cell in cells))
             if scale and not self.reading.ignore_rest:
                 said = f"the title says {show(scale[0])}, but the numbers are read as they stand"
-                self.doubt(f"{said}; if that is right, pass --ignore-rest", Flag("--ignore-rest"))
+                self.doubt(f"{said}; if that is right, pass {REST}", REST)
         if self.grid.delimiter:
             self._check_widths()
         else:
