@@ -188,7 +188,7 @@ def test_positions_price_links_and_place_the_picture():
         result = run(command, "in.csv", *flags, "--json", "--plot", "map.png")
         assert json.loads(result.out)["cost"] == pytest.approx(cost, abs=0.1)
         assert Path("map.png").stat().st_size > 1000
-    save("name,lat,lon\na,91,0\n", "places.csv")
+    save("name,lat,lon\na,91,0\nb,9,0\nc,9,1\nd,0,1\n", "places.csv")
     assert "from -90 to 90" in refused("augment", PATH, *flags)
     save("name,lat,lon\na,9,0\n", "places.csv")
     assert "node 'b' has no row" in refused("augment", PATH, *flags)

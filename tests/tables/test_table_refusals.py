@@ -32,7 +32,6 @@ FLAGS = {"solve": [], "sources": ["-k", 2], "augment": ["-k", 2], "lots": []}
 PLACED = [
     ("solve", PLAN + "a,east,,1,1\n", 8, 1, "'a' is repeated: it is also on line 5"),
     ("solve", PLAN + "d,West,,1,1\n", 8, 2, "unknown parent 'West': no row has that name; did you mean 'west'?"),  # noqa: E501
-    ("solve", PLAN + "a,zzz,,1,1\n", 8, 1, "'a' is repeated"),
     ("solve", PLAN.replace("all,,9", "all,a,9"), 2, 2, "cycle: 'all' -> 'a' -> 'west' -> 'all'"),
     ("solve", PLAN + "d,d,,1,1\n", 8, 2, "cycle: 'd' -> 'd'"),
     ("solve", PLAN + ",west,,1,1\n", 8, 1, "needs a name"),

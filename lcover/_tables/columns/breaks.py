@@ -10,7 +10,7 @@ from ..._base.text import show
 from ..._base.types import Array, Floats
 from .context import Reading
 from .header import Side, read_side
-from .headings import IDENTIFIERS, MEASURES, Layout, Role, holds, is_key, naming
+from .headings import ENDLESS, IDENTIFIERS, NEEDED, Layout, Role, holds, is_key, naming
 from .leftovers import set_aside
 from .naming import look_up, varies_within
 from .table import Table, or_else
@@ -39,17 +39,19 @@ def _layout(owner: str, dated: bool) -> Layout:
                 likely="min_qty minimum_quantity from_quantity from_qty qty_from quantity_from"
                 " quantity qty break min from von menge ab_menge staffelmenge",
                 fillers=f"price|{QUANTITY}",
+                values=NEEDED,
             ),
             "max_quantity": Role(
                 likely="max_qty maximum_quantity to_quantity to_qty qty_to quantity_to up_to"
                 " max to bis bis_menge",
                 fillers=QUANTITY,
+                values=ENDLESS,
                 dashed=True,
             ),
             "price": Role(
-                likely="unit_price unit_cost cost preis", signs="price|costs?|charge|fee"
+                "", "unit_price unit_cost cost preis", "price|costs?|charge|fee", values=NEEDED
             ),
-            "total_price": Role(likely="total_cost extended_price", fillers=MEASURES),
+            "total_price": Role(likely="total_cost extended_price", values=NEEDED),
             "price_per": PRICE_PER,
             **(VALIDITY if dated else {}),
         },
@@ -116,10 +118,9 @@ def per_unit(table: Table, numbers: dict[str, Floats], role: str) -> Floats:
     """The prices under ``role``, for one unit each."""
     if "price_per" not in table:
         return numbers[role]
-    per = or_else(numbers["price_per"], 1)
-    table.check(sound := (per > 0) & (per < np.inf), "price_per", "it must be finite, and above 0")
+    table.check((per := numbers["price_per"]) != 0, "price_per", "it must be above 0")
     table.assume(f"{role} is for as many units as {show(table.heading('price_per'))} says")
-    return numbers[role] / np.where(sound, per, 1)
+    return numbers[role] / np.where(per > 0, per, 1)
 
 
 def read_offers(
@@ -129,19 +130,14 @@ def read_offers(
     table = read_side(side, "prices", _layout(owner, dated), reading)
     if "price" in table and "total_price" in table:
         del table.columns["price" if "total_price" in table.chosen else "total_price"]
-    owners = np.zeros(len(table), np.intp)
-    if owner in table:
-        owners = look_up(table, owner, names, where)
+    owners = look_up(table, owner, names, where) if owner in table else np.zeros(len(table), int)
     if not reading.ignore_rest:
         _refuse_second_key(table, owner, owners, names)
     set_aside(table)
-    numbers = table.numbers_by_role()
+    numbers = table.numbers_by_role(among=owners >= 0)
     if "min_quantity" not in table:  # Its prices change with the date alone.
         numbers["min_quantity"] = np.zeros(len(table))
     lows, ends = numbers["min_quantity"], or_else(numbers["max_quantity"], np.inf)
-    for role in ("min_quantity", "price" if "price" in table else "total_price"):
-        sound = (numbers[role] >= 0) & (numbers[role] < np.inf)
-        table.check(sound | (owners < 0), role, "it must be finite, and 0 or more")
     table.check(
         ~(ends < lows) | (owners < 0), "max_quantity", "a tier cannot end below its min_quantity"
     )

@@ -117,6 +117,20 @@ class Reading:
         except InputError as error:
             self.refuse(error)
 
+    def each(self, *steps: Callable[[], Any]) -> list[Any]:
+        """The results of independent steps. One that is refused ends the reading after the rest."""
+        results, errors = [], []
+        for step in steps:
+            try:
+                results.append(step())
+            except InputError as error:
+                errors.append(error)
+        for refusal in errors:
+            self.refuse(refusal)
+        if errors:
+            raise errors[-1]
+        return results
+
     def roles(self) -> dict[str, Any]:
         """By role, the heading that played it. A further table's are under its part."""
         parts = {part: roles for part, (_, roles) in self.played.items()}

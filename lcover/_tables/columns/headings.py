@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
 RESCALED = re.compile(
@@ -85,6 +86,19 @@ def find(headings: Sequence[str], wanted: str) -> list[int]:
     return found
 
 
+class Range(NamedTuple):
+    """Why a column may not have such a cell, or "" if it may."""
+
+    negative: str = "it must be 0 or more"
+    infinite: str = "it must be finite"
+    empty: str = ""
+
+
+AMOUNT = Range()
+ENDLESS = Range(infinite="")
+NEEDED = Range(empty="every row needs a number here, 0 or more")
+
+
 @dataclass(frozen=True)
 class Role:
     """What a column can be. Headings are given with spaces between them, the best first."""
@@ -98,6 +112,7 @@ class Role:
     # A pattern of words that may stand beside any of its headings.
     fillers: str = MEASURES
     numeric: bool = True
+    values: Range = AMOUNT
     dashed: bool = False  # a dash stands for none
     several: bool = False  # the user may name several columns for it
     # Its headings are also everyday words, which may stand over text, or name an item.

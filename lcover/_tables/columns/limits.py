@@ -9,7 +9,7 @@ from ..._base.coerce import as_number
 from ..._base.text import show
 from ..._base.types import Array, Floats
 from ..cells.errors import InputError
-from .headings import Role
+from .headings import ENDLESS, Role
 from .table import Table, or_else
 
 CAPACITY_SIGNS = r"\w*capacit\w+|caps?|max\w*|limits?|upper|ub|available|availability|quota"
@@ -24,11 +24,11 @@ MULTIPLE = Role(
     dashed=True,
 )
 ELEMENT_LIMITS = {
-    "capacity": Role(likely="max_supply max_capacity supply_capacity", signs=CAPACITY_SIGNS),
+    "capacity": Role("", "max_supply max_capacity supply_capacity", CAPACITY_SIGNS, values=ENDLESS),
     "minimum": Role(likely=MINIMUM, signs=MINIMUM_SIGNS, dashed=True),
     "multiple": MULTIPLE,
 }
-CEILING = Role(signs=f"ceiling|{CAPACITY_SIGNS}")
+CEILING = Role(signs=f"ceiling|{CAPACITY_SIGNS}", values=ENDLESS)
 NO_LIMIT = {"capacity": np.inf, "minimum": 0.0, "multiple": 0.0, "ceiling": np.inf}
 UNMODELLED = {
     "budget": "a budget, which lcover does not model",
@@ -65,9 +65,6 @@ def read_limits(
     for role, none in NO_LIMIT.items():
         if role in table:
             values = numbers[role]
-            table.check(~(values < 0), role, "a limit must be 0 or more")
-            if none == 0:
-                table.check(values != np.inf, role, "it must be finite")
             if role != "ceiling" and "ceiling" in table.layout.roles:
                 table.check(
                     supplies | ~((values > 0) & (values < np.inf)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.text import counted, show
 from ..._base.types import Array
-from ..cells.errors import listed
+from ..cells.errors import Flag, listed
 from ..cells.grid import Names
 from ..cells.ranking import rank
 
@@ -43,16 +43,18 @@ def items_of(table: "Table", rows: Array) -> Array:
     return ranked_together(list(map(table.grid.names, cells)), len(rows))[0]
 
 
-def first_repeat(keys: Array) -> tuple[int, int] | None:
-    """The first position whose key, a small whole number, came before; and where it came."""
+def repeats(keys: Array) -> tuple[Array, Array]:
+    """The positions whose key, a small whole number, came before; and where each came first."""
     positions = np.arange(len(keys))
-    first = np.full(int(keys.max()) + 1, len(keys))
+    first = np.full(int(keys.max(initial=0)) + 1, len(keys))
     np.minimum.at(first, keys, positions)
-    repeated = first[keys] != positions
-    if not repeated.any():
-        return None
-    at = int(repeated.argmax())
-    return at, int(first[keys[at]])
+    later = np.flatnonzero(first[keys] != positions)
+    return later, first[keys[later]]
+
+
+def first_repeat(keys: Array) -> tuple[int, int] | None:
+    later, earlier = repeats(keys)
+    return (int(later[0]), int(earlier[0])) if len(later) else None
 
 
 def ranked(names: Names) -> tuple[Array, Array]:
@@ -80,7 +82,7 @@ def joined_names(table: "Table", role: str) -> Names:
     parts = []
     for column in table.columns[role]:
         cells = table.repeated_down(column)
-        table.require(table.grid.filled(cells), column, "every row needs a name here")
+        table.check(table.grid.filled(cells), column, "every row needs a name here")
         if (cells != table.names(column, optional=True)).any():
             table.assume(f"an empty {show(table.heading(column))} repeats the one above")
         parts.append(table.grid.names(cells))
@@ -125,7 +127,8 @@ def look_up(
         cause = f"unknown {noun} {show(name)}: {where} does not have it"
         if not (wider and matched) or _letters(name) in spellings:
             hint = did_you_mean(name, [spellings.get(_letters(name), ""), *known])
-            raise table.error(row, role, cause + hint)
+            others = "" if wider else table.also(rows[1:], "others")
+            raise table.error(row, role, cause + hint + others)
         # Codes that differ in a digit are no slip.
         alike = [o for o in lacking[: 200 * (count < 50)] if _digits(o) == _digits(name)]
         if hint := did_you_mean(name, alike):
@@ -138,7 +141,7 @@ def row_of_each(table: "Table", role: str, known: Sequence[str], where: str) -> 
     """For each of the ``known`` names, its one row or -1. The table loses the rows of others."""
     found = look_up(table, role, known, where)
     table.keep(found >= 0)
-    require_distinct(table, role, found := found[found >= 0])
+    check_distinct(table, role, found := found[found >= 0])
     rows = np.full(len(known), -1)
     rows[found] = np.arange(len(found))
     return rows
@@ -153,12 +156,16 @@ def _digits(name: str) -> str:
     return re.sub(r"\D", "", name)
 
 
-def require_distinct(table: "Table", role: str, ranks: Array) -> None:
-    if repeat := first_repeat(ranks):
-        row, earlier = repeat
-        repeats = np.setdiff1d(np.arange(len(ranks)), np.unique(ranks, return_index=True)[1])
-        cause = f"{show(table.text(row, role))} is repeated: it is also on {table.line(earlier)}"
-        raise table.error(row, role, cause + table.also(repeats[1:], "others"))
+def check_distinct(table: "Table", role: str, keys: Array, way: str = "", *flags: Flag) -> None:
+    """Refuse the rows whose key, a small whole number, came before."""
+    later, earlier = repeats(keys)
+    if (new := ~table.refused(role)[later]).any():
+        row, line = later[new][0], table.line(earlier[new][0])
+        name = table.grid.texts(table.repeated_down(role)[[row]])[0]
+        cause = (
+            f"{show(name)} is repeated: it is also on {line}{table.also(later[new][1:], 'others')}"
+        )
+        table.refuse(row, role, cause + way, *flags)
 
 
 def note_lookalikes(table: "Table", noun: str, names: Sequence[str]) -> None:

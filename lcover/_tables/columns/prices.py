@@ -10,23 +10,25 @@ from ..._base.types import Array, Floats
 from ..._costs.described import Cost, FixedCharge, Power
 from ..._costs.price_list import PriceList
 from .breaks import NO_BREAKS, PRICE_PER, Breaks, per_unit
-from .headings import PER_UNIT, Role, time_unit
+from .headings import PER_UNIT, Range, Role, time_unit
 from .table import Table, or_else
 
 COST_SIGNS = "costs?|prices?|charges?|fees?"
 UNIT_COST = "unit_price cost_per_unit variable_cost unit"
 FIXED_COST = "fixed_charge fixed"
+COST = Range("a cost must be 0 or more", "only fixed_cost may be infinite")
 COST_ROLES = {
-    "unit_cost": Role(UNIT_COST, "price_per_unit marginal_cost", COST_SIGNS),
+    "unit_cost": Role(UNIT_COST, "price_per_unit marginal_cost", COST_SIGNS, values=COST),
     "fixed_cost": Role(
         FIXED_COST,
         "setup_cost setup opening_cost fixed_fee",
         f"{COST_SIGNS}|fixed|set ?up",
+        values=COST._replace(infinite=""),
         against=PER_UNIT,
     ),
     "price_per": PRICE_PER,
-    "scale": Role(),
-    "exponent": Role(),
+    "scale": Role(values=COST),
+    "exponent": Role(values=Range("", "")),
 }
 
 
@@ -81,11 +83,8 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
         table.refuse(-1, timed[1], cause)
     priced, charging = np.zeros((2, len(table)), bool)
     for role in present:
-        table.check(~(numbers[role] < 0), role, "a cost must be 0 or more")
-        if role != "fixed_cost":
-            table.check(numbers[role] != np.inf, role, "only fixed_cost may be infinite")
-        priced |= ~np.isnan(numbers[role])
-        charging |= numbers[role] > 0
+        priced |= ~np.isnan(numbers[role]) | table.refused(role)
+        charging |= (numbers[role] > 0) | table.refused(role)
     power = _read_power(table, numbers, priced) if "scale" in table or "exponent" in table else None
     if not has_breaks and (free := priced & ~charging).any() and table.chosen.isdisjoint(present):
         table.ask(
@@ -95,7 +94,7 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
             " or confirm with",
         )
     for role in present:
-        empty = priced & np.isnan(numbers[role])
+        empty = priced & np.isnan(numbers[role]) & ~table.refused(role)
         optional = role == "scale" or (role == "unit_cost" and has_breaks)
         if not optional and empty.any() and not np.array_equal(empty, priced):
             table.note(

@@ -1,14 +1,15 @@
 """The rows below a header, by column. Every refusal from here names its cell."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats, Int32s
 from ..cells import sizes
-from ..cells.errors import Flag, InputError
+from ..cells.errors import Flag, InputError, UnplacedError
 from ..cells.grid import UNCALCULATED, Grid
 from ..cells.numbers import CURRENCY, read_numbers
 from . import headings, measures
@@ -50,7 +51,7 @@ class Table:
         self.chosen: set[str] = set()  # the roles that the user settled
         self.columns: dict[str, list[int]] = {}
         self._values: dict[int, tuple[list[str], Array]] = {}
-        self._unreadable: dict[int, Int32s] = {}  # by column, rows of the grid with no number
+        self._refused: dict[int, Array] = {}  # by column, rows of the grid
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -153,6 +154,14 @@ class Table:
         """Put a refusal on record, and read on."""
         self.reading.refuse(self.error(row, column, cause, *flags))
 
+    @contextmanager
+    def placing(self, cell: Callable[[int], tuple[int, str | int]]) -> Iterator[None]:
+        """Name the row and column of a value that this block refuses by its position in a list."""
+        try:
+            yield
+        except UnplacedError as error:
+            raise self.error(*cell(error.position), str(error), *error.flags) from None
+
     def doubt(self, text: str, *flags: Flag) -> None:
         """Tell of something left out or guessed, that could change the answer."""
         self.reading.doubt(f"{self.grid.name}: {text}", *flags)
@@ -177,19 +186,32 @@ class Table:
         lists = {role: [self.heading(column) for column in at] for role, at in several.items()}
         self.reading.played[self.part] = self.grid.name, played | lists
 
-    def require(self, holds: Array, column: str | int, rule: str, *flags: Flag) -> None:
-        """Refuse the rows at which ``holds`` is false, and stop."""
-        if not holds.all():
-            rows = np.flatnonzero(~holds)
-            text = show(text) if (text := self.text(rows[0], column)) else "the cell is empty"
-            raise self.error(rows[0], column, f"{text}: {rule}{self.also(rows[1:])}", *flags)
+    def refused(self, column: str | int) -> Array:
+        """By row, whether its cell is refused already, and so needs no other message."""
+        rows = self._refused.get(self.position(column))
+        return np.zeros(len(self), bool) if rows is None else np.isin(self.rows, rows)
+
+    def refuse_rows(self, rows: Array, column: str | int, cause: str, *flags: Flag) -> None:
+        """`refuse` some cells of a column in one message, whose ``cause`` is the first one's."""
+        earlier = self._refused.get(offset := self.position(column), rows[:0])
+        self._refused[offset] = np.concatenate([earlier, self.rows[rows]])
+        self.refuse(rows[0], column, cause + self.also(rows[1:]), *flags)
 
     def check(self, holds: Array, column: str | int, rule: str, *flags: Flag) -> None:
-        """As `require`, but read on."""
-        if not holds.all():
-            refused = np.isin(self.rows, self._unreadable.get(self.position(column), []))
-            with self.reading.carrying_on():
-                self.require(holds | refused, column, rule, *flags)
+        """Refuse the rows at which ``holds`` is false, and read on."""
+        if not holds.all() and len(rows := np.flatnonzero(~(holds | self.refused(column)))):
+            text = show(text) if (text := self.text(rows[0], column)) else "the cell is empty"
+            self.refuse_rows(rows, column, f"{text}: {rule}", *flags)
+
+    def in_range(
+        self, values: Floats, column: str | int, rules: headings.Range, among: "Array | bool" = True
+    ) -> Floats:
+        """A column's values, with NaN for those that are refused. Only rows ``among`` count."""
+        for rule, bad in zip(rules, (values < 0, np.isinf(values), np.isnan(values)), strict=True):
+            if rule and bad.any():
+                self.check(~(bad & among), column, rule)
+                values = np.where(bad, np.nan, values)
+        return values
 
     def also(self, rows: Array, word: str = "also") -> str:
         """The end of a message that holds for these rows too."""
@@ -208,11 +230,11 @@ class Table:
         cells = self.cells(column)
         initials = self.grid.initials(cells)
         if not optional:
-            self.require(initials != ord(" "), column, "every row needs a name here")
+            self.check(initials != ord(" "), column, "every row needs a name here")
         odd = np.flatnonzero((initials == 0) | (initials == ord("#")))
-        for row, text in zip(odd.tolist(), self.grid.texts(cells[odd]), strict=True):
-            if cause := _not_a_value(text):
-                raise self.error(row, column, cause)
+        causes = list(map(_not_a_value, self.grid.texts(cells[odd])))
+        if len(rows := odd[list(map(bool, causes))]):
+            self.refuse_rows(rows, column, next(filter(None, causes)))
         return cells
 
     def numbers(self, columns: Sequence[int], dashed: Sequence[int] = ()) -> Floats:
@@ -228,9 +250,8 @@ class Table:
         for at in sorted({fault.position % len(columns) for fault in read.faults}):
             faults = [fault for fault in read.faults if fault.position % len(columns) == at]
             rows = np.array([fault.position // len(columns) for fault in faults])
-            self._unreadable[columns[at]] = self.rows[rows]
             cause = NO_RESULT if self.text(rows[0], columns[at]) == UNCALCULATED else str(faults[0])
-            self.refuse(rows[0], columns[at], cause + self.also(rows[1:]), *faults[0].flags)
+            self.refuse_rows(rows, columns[at], cause, *faults[0].flags)
         if read.doubt:
             self.doubt(read.doubt, Flag("--decimal", "point"))
         if self.layout.measured and not (self.grid.units is self.grid.merged is None):
@@ -240,14 +261,24 @@ class Table:
     def numeric_columns(self) -> list[int]:
         return [self.position(role) for role in self.layout.numeric if role in self]
 
-    def numbers_by_role(self) -> dict[str, Floats]:
-        return self.by_role(self.numbers(self.numeric_columns()))
+    def numbers_by_role(self, among: "Array | bool" = True) -> dict[str, Floats]:
+        return self.by_role(self.numbers(self.numeric_columns()), among)
 
-    def by_role(self, values: Floats) -> dict[str, Floats]:
-        """The values of `numeric_columns`, by role. One that the table lacks is all NaN."""
-        present = [role for role in self.layout.numeric if role in self]
-        found = dict(zip(present, np.ascontiguousarray(values.T), strict=True))
-        return dict.fromkeys(self.layout.numeric, np.broadcast_to(np.nan, len(self))) | found
+    def by_role(self, values: Floats, among: "Array | bool" = True) -> dict[str, Floats]:
+        """The values of `numeric_columns`, each `in_range`. A role that is absent is all NaN."""
+        found = dict.fromkeys(self.layout.numeric, np.broadcast_to(np.nan, len(self)))
+        present = [role for role in found if role in self]
+        for role, own in zip(present, np.ascontiguousarray(values.T), strict=True):
+            found[role] = self.in_range(own, role, self.layout.roles[role].values, among)
+        return found
+
+    def amounts(self, columns: list[int]) -> tuple[Floats, dict[str, Floats]]:
+        """The amounts in columns with no role, such as a period's; and `numbers_by_role`."""
+        values = self.numbers(columns + self.numeric_columns(), dashed=columns)
+        given = values[:, : len(columns)]
+        for at in np.flatnonzero(((given < 0) | (given == np.inf)).any(axis=0)).tolist():
+            given[:, at] = self.in_range(given[:, at], columns[at], headings.AMOUNT)
+        return given, self.by_role(values[:, len(columns) :])
 
     def unread(self) -> list[int]:
         """The columns with no role, that the user has not waived and that hold anything."""

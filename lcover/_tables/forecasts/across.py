@@ -9,16 +9,9 @@ from ..._base.text import show
 from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.leftovers import set_aside
-from ..columns.naming import first_repeat, ranked
-from ..columns.table import NUMBER, Table
-from .demand import (
-    Calendar,
-    Demand,
-    read_amounts,
-    row_periods,
-    take_year,
-    without_totals,
-)
+from ..columns.naming import check_distinct, first_repeat, ranked
+from ..columns.table import NUMBER, Table, or_else
+from .demand import Calendar, Demand, row_periods, take_year, without_totals
 from .layout import DEMAND_WORDS, LAYOUT, is_date
 
 # Beside a column of dates, these are measures of one thing, and not items.
@@ -54,28 +47,24 @@ def read_across(table: Table, calendar: Calendar) -> Demand:
     items = Names.of([table.headings[column] for column in columns])
     if repeat := first_repeat(ranked(items)[0]):
         later, earlier = (columns[at] for at in repeat)
-        raise table.error(-1, later, f"the item is repeated: it is also column {earlier + 1}")
+        table.refuse(-1, later, f"the item is repeated: it is also column {earlier + 1}")
     for role in ("initial_stock", "safety_stock", "past_due", "capacity", "storage", "receipts"):
         if role in table and len(items) > 1:
             cause = "each item needs its own, so use the columns item, period and demand"
-            raise table.error(-1, role, cause)
+            table.refuse(-1, role, cause)
     for role in LAYOUT.numeric:
         if role in table and LAYOUT.roles[role].everyday and table.heading(role) != role:
             said = f"{show(table.heading(role))} is read as the {role} of every item"
             table.ask(role, f"{said}; rename it if it is an item, or else pass")
-    periods = row_periods(table, calendar)
-    if repeat := first_repeat(periods.ranks):
-        raise table.error(
-            repeat[0],
-            "period",
-            f"the period is repeated: it is also on {table.line(repeat[1])}; if a row is one"
-            " period of an item, pass --column item=HEADING --column demand=HEADING",
-        )
-    given, numbers = read_amounts(table, columns)
+    periods, (given, numbers) = table.reading.each(
+        lambda: row_periods(table, calendar), lambda: table.amounts(columns)
+    )
+    way = "if a row is one period of an item, pass --column item=HEADING --column demand=HEADING"
+    check_distinct(table, "period", periods.ranks, f"; {way}")
     table.require_room(len(items), len(periods.labels), "items", "periods")
     rows = np.full(len(periods.labels), -1)
     rows[periods.ranks] = np.arange(len(table))
-    amounts = np.where(rows < 0, 0, given[rows].T)
+    amounts = np.where(rows < 0, 0, or_else(given, 0)[rows].T)
     demand = Demand(table, items, periods, amounts, numbers, np.broadcast_to(rows, amounts.shape))
     table.assume("a row is a period, and each column of numbers is an item")
     table.report_roles({"items": columns})

@@ -11,9 +11,9 @@ from ..._base.types import Floats, Int64s
 from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.naming import by_appearance, items_of, varies_within
-from ..columns.table import SAMPLE, Table, or_else
+from ..columns.table import SAMPLE, Table
 from .layout import PAST_DUE, is_date
-from .periods import PeriodError, Timeline
+from .periods import Timeline
 from .spacing import Spacing
 
 
@@ -53,14 +53,6 @@ class Demand:
     # The row behind each demand, or -1. One column wide where a row is a whole item.
     rows: Int64s
     row_is_item: bool = False
-
-
-def read_amounts(table: Table, columns: list[int]) -> tuple[Floats, dict[str, Floats]]:
-    """The demands in some columns, and the numbers of every role."""
-    values = table.numbers(columns + table.numeric_columns(), dashed=columns)
-    given = or_else(values[:, : len(columns)], 0)
-    require_demands(table, given, columns)
-    return given, table.by_role(values[:, len(columns) :])
 
 
 def without_totals(demand: Demand, cell: Callable[[int], tuple[int, int]]) -> Demand:
@@ -129,10 +121,8 @@ def row_periods(table: Table, calendar: Calendar) -> Periods:
                 *map(table.grid.texts, (years[firsts], cells[firsts])), strict=True
             )
         ]
-    try:
+    with table.placing(lambda at: (firsts[at], "period")):
         periods = order_periods(table, calendar, labels, across=False, unit=unit)
-    except PeriodError as error:
-        raise table.error(int(firsts[error.position]), "period", str(error)) from None
     return replace(periods, ranks=periods.ranks[spelling])
 
 
@@ -162,9 +152,3 @@ def order_periods(
     if added := len(periods.labels) - len(np.unique(ranks)):
         table.assume(f"{counted(added, periods.length or 'period')} filled in, with no demand")
     return periods
-
-
-def require_demands(table: Table, demand: Floats, columns: Sequence[int]) -> None:
-    sound = (demand >= 0) & (demand < np.inf)
-    at = int(sound.all(axis=0).argmin())
-    table.require(sound[:, at], columns[at], "a demand must be finite, and 0 or more")

@@ -7,7 +7,7 @@ from ..._base.text import show
 from ..._base.types import Array
 from ..cells.errors import Flag, InputError
 from ..columns import headings
-from ..columns.naming import varies_within
+from ..columns.naming import check_distinct, first_repeat, varies_within
 from ..columns.table import Table
 
 # Words of headings that tell apart the order lines that one stock serves, or comment on them.
@@ -67,16 +67,16 @@ def second_key_error(table: Table, row: int, column: int) -> InputError:
     )
 
 
-def repeated_item_error(table: Table, row: int, earlier: int, name: str) -> InputError:
-    """In the wide form, with the column that tells the two rows apart if there is one."""
-    cause = f"{show(name)} is repeated: it is also on {table.line(earlier)}"
-    apart = [c for c in table.unread() if table.text(row, c) != table.text(earlier, c)]
+def check_one_row_each(table: Table, item: Array) -> None:
+    """In the wide form. The message has the column that tells two rows apart, if there is one."""
+    if not (repeat := first_repeat(item)):
+        return
+    apart = [c for c in table.unread() if len({table.text(row, c) for row in repeat}) > 1]
     keys = [c for c in apart if headings.holds(table.headings[c], headings.KEYS)]
     keys += [c for c in apart if table.headings[c] and not readings(table.headings[c])]
     flags = [table.choosing("item", key) for key in [*table.columns["item"], *keys[:1]] if keys]
-    if keys:
-        cause += (
-            f", with another {show(table.heading(keys[0]))}; if each row is a demand with its own"
-            f" stock, pass {' '.join(map(str, flags))}"
-        )
-    return table.error(row, "item", cause, *flags)
+    way = keys and (
+        f", with another {show(table.heading(keys[0]))}; if each row is a demand with its own"
+        f" stock, pass {' '.join(map(str, flags))}"
+    )
+    check_distinct(table, "item", item, way or "", *flags)

@@ -5,7 +5,17 @@ from collections.abc import Sequence, Set
 
 from ..._base.periods import CALENDAR, readings
 from ..columns.breaks import ITEMS, PRICE_PER
-from ..columns.headings import IDENTIFIERS, MEASURES, PER_UNIT, Fit, Layout, Role, naming
+from ..columns.headings import (
+    ENDLESS,
+    IDENTIFIERS,
+    MEASURES,
+    PER_UNIT,
+    Fit,
+    Layout,
+    Range,
+    Role,
+    naming,
+)
 from ..columns.limits import CAPACITY_SIGNS, MINIMUM, MINIMUM_SIGNS, MULTIPLE, UNMODELLED
 from ..columns.prices import COST_SIGNS
 from .periods import commonest
@@ -13,12 +23,14 @@ from .periods import commonest
 STOCK = "stocks?|inventory|inv"
 PAST_DUE = r"past ?due|overdue|arrears|rückstand"
 RATE_WORDS = "per|unit|period|eur|usd|gbp"
+COST = Range(infinite="only a setup cost may be infinite")
 TERMS = {
     "setup": Role(
         "setup_cost order_cost ordering_cost fixed_cost",
         "cost_per_order cost_per_setup changeover_cost fixed_order_cost",
         f"{COST_SIGNS}|set ?up|changeover",
         f"{MEASURES}|order",
+        values=ENDLESS,
         against=f"{PER_UNIT}|min(ute)?s?|sec(ond)?s?",
     ),
     "holding": Role(
@@ -26,11 +38,13 @@ TERMS = {
         "storage_cost inventory_cost inventory_holding_cost",
         f"{COST_SIGNS}|holding|carrying",
         f"{MEASURES}|unit",
+        values=COST,
     ),
     "unit_cost": Role(
         "unit_price cost_per_unit variable_cost price unit",
         "purchase_price purchase_cost price_per_unit production_cost standard_cost",
         COST_SIGNS,
+        values=COST,
     ),
     "initial_stock": Role(
         "opening_stock starting_stock initial_inventory on_hand",
@@ -38,6 +52,7 @@ TERMS = {
         " current_inventory opening_inventory beginning_inventory starting_inventory"
         " opening_balance in_stock qoh soh stock inventory bestand",
         f"{STOCK}|on ?hand|opening|balance|unrestricted",
+        values=Range(negative=""),
         dashed=True,
     ),
     "safety_stock": Role(
@@ -49,6 +64,7 @@ TERMS = {
     "capacity": Role(
         likely="max_order maximum_order order_capacity production_capacity max_lot_size",
         signs=CAPACITY_SIGNS,
+        values=ENDLESS,
     ),
     "min_order": Role(likely=f"{MINIMUM} minimum", signs=MINIMUM_SIGNS, dashed=True),
     "multiple": MULTIPLE,
@@ -56,6 +72,7 @@ TERMS = {
         likely="max_stock maximum_stock max_inventory storage_capacity storage_limit"
         " warehouse_capacity",
         signs=f"storage|{CAPACITY_SIGNS}",
+        values=ENDLESS,
     ),
     "lead_time": Role(signs=r"lead ?time\w*|lt|(delivery|transit) time", dashed=True),
     "receipts": Role(
@@ -67,12 +84,14 @@ TERMS = {
         likely="backlog_cost backorder_cost shortage_cost",
         signs=r"back ?(order|log)\w*|shortage|penalty",
         fillers=RATE_WORDS,
+        values=ENDLESS,
     ),
-    "safety_cost": Role(likely="safety_stock_penalty", fillers=RATE_WORDS, everyday=True),
+    "safety_cost": Role("", "safety_stock_penalty", "", RATE_WORDS, values=ENDLESS, everyday=True),
     "lost_sales": Role(
         likely="lost_sales_cost lost_sale_cost lost_sales_penalty",
         signs="lost sales?",
         fillers=RATE_WORDS,
+        values=ENDLESS,
         everyday=True,
     ),
     # "Firm orders" and "Firm qty" are as often the customers'.

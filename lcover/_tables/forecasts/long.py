@@ -9,7 +9,7 @@ from ..columns import headings, totals
 from ..columns.leftovers import set_aside
 from ..columns.naming import by_appearance, first_repeat, joined_names, ranked, varies_within
 from ..columns.table import Table, or_else
-from .demand import Calendar, Demand, require_demands, row_periods, take_year, without_totals
+from .demand import Calendar, Demand, row_periods, take_year, without_totals
 from .items import refuse_second_key
 from .layout import SCHEDULED, SHARED
 
@@ -40,14 +40,14 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
                 raise table.error(row, role, f"an earlier row of this item has another {role}")
             del table.columns[role]  # It then tells lines apart, like any other column.
     set_aside(table)
-    periods = row_periods(table, calendar)
+    periods, numbers = table.reading.each(
+        lambda: row_periods(table, calendar), table.numbers_by_role
+    )
     shape = len(items), len(periods.labels)
     table.require_room(*shape, "items", "periods")
     slots = item * shape[1] + periods.ranks
     refuse_second_key(table, item, slots)
-    numbers = table.numbers_by_role()
     given = or_else(numbers["demand"], 0)
-    require_demands(table, given[:, None], [table.position("demand")])
     if "delivered" in table:
         given = _undelivered(table, given, or_else(numbers["delivered"], 0))
     rows = np.full(shape, -1, np.int64)
@@ -65,9 +65,6 @@ def read_long(table: Table, calendar: Calendar) -> Demand:
 
 
 def _undelivered(table: Table, ordered: Floats, delivered: Floats) -> Floats:
-    table.check(
-        (delivered >= 0) & (delivered < np.inf), "delivered", "it must be finite, 0 or more"
-    )
     table.assume(f"{show(table.heading('delivered'))} is taken off each line's demand")
     if (beyond := delivered > ordered).any():
         table.note(
@@ -98,7 +95,7 @@ def _join_lines(
         np.fmax.at(most, slot, values)
         joined[role] = most[slot]
         rule = f"another line for this item and period has another {role}, and it can have only one"
-        table.require(
+        table.check(
             ~(values < joined[role]) | ((values == 0) & (role == "initial_stock")), role, rule
         )
     table.note(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.periods import DATE_ORDERS, Readings, readings
 from ..._base.text import show
 from ..._base.types import Floats, Int64s
-from ..cells.errors import Flag, UnplacedError
+from ..cells.errors import Flag, UnplacedError, listed
 from .spacing import Spacing, spacing
 
 DAY_ORDERS = {"dmy": ("dmy", "dm"), "mdy": ("mdy", "md"), "ymd": ("ymd", "md")}
@@ -121,29 +121,13 @@ class Timeline:
         return np.asarray(steps, np.int64)
 
     def _scales(self) -> dict[str, Floats]:
-        """The times of all the labels, under each kind of reading that fits them all."""
         labels = self.labels
         if any(re.fullmatch(r"\d{4}[.,]0\d", label) for label in labels):
             # Beside 2026.09, 2026.1 is October with its zero lost.
             labels = [re.sub(r"^\d{4}[.,]1$", r"\g<0>0", label) for label in labels]
-        found = [readings(label) for label in _without_needless_zones(labels)]
-        if self.date_order:
-            barred = {*DATE_ORDERS, "dm", "md"} - set(DAY_ORDERS[self.date_order])
-            found = [{k: at for k, at in each.items() if k not in barred} for each in found]
-        kind, count = commonest(found)
-        if count < len(found):
-            at = next(at for at, each in enumerate(found) if kind not in each)
-            under = f" under --date-order {self.date_order}" if self.date_order else ""
-            cause = f"is not a number or a date{under}"
-            if found[at]:
-                like = next(at for at, each in enumerate(found) if kind in each)
-                cause = f"cannot be put in order with {show(self.labels[like])}"
-            raise PeriodError(at, f"{show(self.labels[at])} {cause}; {ASK_FOR_FILE_ORDER}")
-        return {
-            kind: np.array([each[kind] for each in found], np.float64)
-            for kind in found[0]
-            if all(kind in each for each in found)
-        }
+        under = f" under --date-order {self.date_order}" if self.date_order else ""
+        way = f"{under}; {ASK_FOR_FILE_ORDER}"
+        return scales_of(_without_needless_zones(labels), barred_by(self.date_order), way)
 
     def _narrow(self, scales: dict[str, Floats]) -> dict[str, Floats]:
         """Drop the readings that no forecast would mean."""
@@ -246,6 +230,27 @@ def _without_needless_zones(labels: Sequence[str]) -> Sequence[str]:
     local = [ZONE.sub(r"\1", label) for label in labels]
     clocks = {label[label.find(":") - 2 :] for label in local}
     return local if len(clocks) == 1 and len(set(local)) == len(labels) else labels
+
+
+def barred_by(date_order: str | None) -> set[str]:
+    """The kinds of reading that an order of day and month rules out."""
+    return {*DATE_ORDERS, "dm", "md"} - set(DAY_ORDERS[date_order]) if date_order else set()
+
+
+def scales_of(labels: Sequence[str], barred: Set[str], way: str = "") -> dict[str, Floats]:
+    """The times of the labels, under each kind of reading that fits them all."""
+    found = [{k: at for k, at in readings(label).items() if k not in barred} for label in labels]
+    kind, count = commonest(found)
+    if count < len(found):
+        at, *others = (at for at, each in enumerate(found) if kind not in each)
+        cause = "is not a number or a date"
+        if found[at]:
+            like = next(at for at, each in enumerate(found) if kind in each)
+            cause = f"cannot be put in order with {show(labels[like])}"
+        nor = f" (nor {listed([labels[other] for other in others])})" * bool(others)
+        raise PeriodError(at, f"{show(labels[at])} {cause}{nor}{way}")
+    kinds = [kind for kind in found[0] if all(kind in each for each in found)]
+    return {kind: np.array([each[kind] for each in found], np.float64) for kind in kinds}
 
 
 def commonest(found: Sequence[Readings]) -> tuple[str, int]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..._base.text import show
 from ..._lots.resources.resource import NO_TERM, USES
 from ..columns import headings, measures
-from ..columns.headings import MEASURES, PER_UNIT, Layout, Role, named_by, naming
+from ..columns.headings import ENDLESS, MEASURES, PER_UNIT, Layout, Role, named_by, naming
 from ..columns.measures import CURRENCIES, named_in
 from ..columns.table import Table
 from .demand import Demand
@@ -39,10 +39,11 @@ RESOURCES = Layout(
         "period": LAYOUT.roles["period"],
         "items": Role(numeric=False),
         **USE_ROLES,
-        "capacity": Role(likely="hours available_hours budget", dashed=True),
+        "capacity": Role(likely="hours available_hours budget", values=ENDLESS, dashed=True),
         "overtime": Role(
             likely="overtime_cost overtime_price",
             fillers=f"{MEASURES}|minute|pallet",
+            values=ENDLESS,
             dashed=True,
             against="(?<=^overtime )(in )?(hours|hrs|h|minutes|min|units|qty|quantity|pallets)$",
         ),
@@ -56,8 +57,10 @@ RESOURCES = Layout(
             dashed=True,
             against=PER_UNIT,
         ),
-        "load": Role(likely="truck_load load_size truck_capacity", dashed=True),
-        "free_from": Role(likely="free_freight_from free_shipping_from", dashed=True),
+        "load": Role(likely="truck_load load_size truck_capacity", values=ENDLESS, dashed=True),
+        "free_from": Role(
+            likely="free_freight_from free_shipping_from", values=ENDLESS, dashed=True
+        ),
     },
     required=("resource",),
     order=("resource", "capacity"),

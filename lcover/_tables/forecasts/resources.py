@@ -17,8 +17,8 @@ from ..columns.header import Side, read_side
 from ..columns.leftovers import set_aside
 from ..columns.naming import (
     by_appearance,
+    check_distinct,
     did_you_mean,
-    first_repeat,
     joined_names,
     look_up,
     note_lookalikes,
@@ -170,32 +170,22 @@ def _groups(sources: Sequence[Demand], matter: bool) -> dict[str, Group]:
     return groups
 
 
-def _numbers(table: Table) -> dict[str, Floats]:
-    numbers = table.numbers_by_role()
-    for role in (role for role in numbers if role in table):
-        values = numbers[role]
-        table.check(~(values < 0), role, "it must be 0 or more")
-        table.check((values != 0) | (role != "load"), role, "it must be above 0, or empty")
-        table.check((values != np.inf) | (NO_TERM.get(role) == np.inf), role, "it must be finite")
-    return numbers
-
-
 def _by_period(table: Table, demand: Demand, owners: Array, names: list[str]) -> dict[str, Floats]:
     """Each role by resource and period, or NaN. A row with no period fills the gaps of the rest."""
     count = len(labels := demand.periods.labels)
-    slots = np.full(len(table), count)
+    slots, numbers = np.full(len(table), count), table.numbers_by_role()
     if "period" in table and len(dated := np.flatnonzero(table.grid.filled(table.cells("period")))):
         slots[dated] = periods_of_rows(table, demand.periods, dated)
     rows = np.flatnonzero(slots >= 0)
     if len(rows) < len(table):
         outside = f"{counted(len(table) - len(rows), 'row')} outside the forecast's periods"
         table.note(f"{outside} left out, from {table.line(int(slots.argmin()))}")
-    if len(rows) and (repeat := first_repeat((owners * (count + 1) + slots)[rows])):
-        row, earlier = rows[list(repeat)]
-        cause = f"{show(names[owners[row]])} is repeated: it is also on {table.line(earlier)}"
-        raise table.error(row, "resource", cause + " for the same period" * ("period" in table))
+    apart = len(names) * (count + 1) + np.arange(len(table))  # for the rows that are left out
+    keys = np.where(slots < 0, apart, owners * (count + 1) + slots)
+    check_distinct(table, "resource", keys, " for the same period" * ("period" in table))
     terms = {}
-    for role, values in _numbers(table).items():
+    table.check(numbers["load"] != 0, "load", "it must be above 0, or empty")
+    for role, values in numbers.items():
         grid = np.full((len(names), count + 1), np.nan)
         grid[owners[rows], slots[rows]] = values[rows]
         terms[role] = np.where(np.isnan(grid[:, :-1]), grid[:, -1:], grid[:, :-1])
@@ -224,9 +214,9 @@ def _read_uses(
     owners, kept = look_up(table, "resource", names, resources.grid.name, wider=False), items >= 0
     named = np.unique(owners).tolist()  # even if by items that the forecast lacks
     table.keep(kept)
-    items, owners, numbers = items[kept], owners[kept], _numbers(table)
-    if repeat := first_repeat(np.unique(items * len(names) + owners, return_inverse=True)[1]):
-        raise table.error(repeat[0], "item", f"its use is also on {table.line(repeat[1])}")
+    items, owners, numbers = items[kept], owners[kept], table.numbers_by_role()
+    pairs = np.unique(items * len(names) + owners, return_inverse=True)[1]
+    check_distinct(table, "item", pairs, " for the same resource")
     table.report_roles()
     compare_uses(resources, table)
     found = {}

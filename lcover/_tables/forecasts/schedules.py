@@ -12,7 +12,7 @@ from ..cells.source import ZIP, display_name, read_bytes
 from ..columns import headings, totals
 from ..columns.header import Side, read_side
 from ..columns.headings import Fit, Layout, Role, key
-from ..columns.leftovers import set_aside
+from ..columns.leftovers import MANY, set_aside
 from ..columns.naming import look_up
 from ..columns.table import Table, or_else
 from .demand import Demand
@@ -95,19 +95,25 @@ def _entries(table: Table, demand: Demand) -> tuple[Int64s, Int64s, Floats]:
         raise table.error(-1, 0, f"the file needs {table.layout.expected}")
     totals.drop_totals(table, table.columns.get("item") or table.columns["period"], columns)
     set_aside(table, sorted(set(table.unread()) - set(columns)))
-    if is_long:
-        periods = periods_of_rows(table, demand.periods)[:, None]
-        table.require(periods[:, 0] >= 0, "period", OUTSIDE)
-    else:
-        labels = [table.headings[column] for column in columns]
-        periods = find_periods(labels, demand.periods, lambda at: table.place(-1, columns[at]))
-        if periods.min() < 0:
-            raise table.error(-1, columns[int(periods.argmin())], OUTSIDE)
-    given = table.numbers(columns, columns)
-    for column, values in zip(columns, given.T, strict=True):
-        table.check(~((values < 0) | (values == np.inf)), column, "it must be finite, 0 or more")
+    amounts, numbers = table.amounts([] if is_long else columns)
+    items, periods = table.reading.each(
+        lambda: _items(table, demand), lambda: _periods(table, demand, [] if is_long else columns)
+    )
     table.report_roles({} if is_long else {"periods": columns})
-    return _items(table, demand), periods, given
+    return items, periods, numbers["quantity"][:, None] if is_long else amounts
+
+
+def _periods(table: Table, demand: Demand, columns: list[int]) -> Int64s:
+    """Those of some columns, or with none those of the rows."""
+    if not columns:
+        periods = periods_of_rows(table, demand.periods)
+        table.check(periods >= 0, "period", OUTSIDE)
+        return periods[:, None]
+    with table.placing(lambda at: (-1, columns[at])):
+        periods = find_periods([table.headings[column] for column in columns], demand.periods)
+    for at in np.flatnonzero(periods < 0)[:MANY]:
+        table.refuse(-1, columns[at], OUTSIDE)
+    return periods
 
 
 def _items(table: Table, demand: Demand) -> Int64s:

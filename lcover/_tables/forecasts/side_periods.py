@@ -1,6 +1,6 @@
 """The dates of a further table among the periods of a forecast, however either spells them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -8,38 +8,27 @@ import numpy as np
 from ..._base.periods import DATE_ORDERS, readings
 from ..._base.text import show
 from ..._base.types import Array, Floats, Int64s
-from ..cells.errors import InputError
 from ..columns.table import Table
 from .demand import Periods
-from .periods import DAY_ORDERS, commonest
+from .periods import PeriodError, barred_by, scales_of
 from .spacing import first_day
 
 OUTSIDE = "the forecast has no such period"
 AMBIGUOUS = "is ambiguous, and the plan depends on it; pass --date-order dmy or --date-order mdy"
 
 
-def _times(
-    labels: Sequence[str], periods: Periods, place: Callable[[int], str]
-) -> dict[str, Floats]:
-    """The labels under each kind of reading that fits them all."""
-    barred = {*DATE_ORDERS, "dm", "md"} - set(DAY_ORDERS.get(periods.date_order or "", ()))
-    if not periods.date_order:  # No country writes the month first between points.
-        barred = {"mdy", "md"} if all("." in label for label in labels) else set()
-    found = [{k: at for k, at in readings(label).items() if k not in barred} for label in labels]
-    kind, count = commonest(found)
-    if count < len(found):
-        at = next(at for at, each in enumerate(found) if kind not in each)
-        unlike = "is unlike the others" if found[at] else "is no date or period of the forecast"
-        raise InputError(f"{place(at)}: {show(labels[at])} {unlike}")
-    kinds = set(found[0]).intersection(*found)
-    return {kind: np.array([each[kind] for each in found], np.float64) for kind in sorted(kinds)}
+def _times(labels: Sequence[str], periods: Periods) -> dict[str, Floats]:
+    barred = barred_by(periods.date_order)
+    if not barred and all("." in label for label in labels):
+        barred = {"mdy", "md"}  # No country writes the month first between points.
+    return dict(sorted(scales_of(labels, barred).items()))
 
 
 def _days(kind: str, times: Floats) -> Floats:
     return np.array([first_day(kind, time) for time in times.tolist()])
 
 
-def find_periods(labels: Sequence[str], periods: Periods, place: Callable[[int], str]) -> Int64s:
+def find_periods(labels: Sequence[str], periods: Periods) -> Int64s:
     """The period that each label names, or that holds its date; -1 outside the forecast."""
     spelled = {label.casefold(): at for at, label in enumerate(periods.labels)}
     found = np.array([spelled.get(label.casefold(), -1) for label in labels], np.int64)
@@ -47,7 +36,7 @@ def find_periods(labels: Sequence[str], periods: Periods, place: Callable[[int],
         return found
     bounds, own = periods.bounds(), list(map(readings, periods.labels))
     options: list[tuple[int, Int64s]] = []  # by kind: how many hit a period exactly, and where
-    for kind, times in _times(labels, periods, place).items():
+    for kind, times in _times(labels, periods).items():
         days = _days(kind, times)
         if not np.isnan(bounds[0] + days[0]) and kind in (*DATE_ORDERS, "number", periods.length):
             # A month is the period that starts in it, and a day the one that it falls in.
@@ -61,13 +50,14 @@ def find_periods(labels: Sequence[str], periods: Periods, place: Callable[[int],
             options.append((int((at >= 0).sum()), at))
     if not options:
         odd = int(found.argmin())
-        like = show(periods.labels[0])
-        raise InputError(f"{place(odd)}: {show(labels[odd])} is not a period like {like}")
+        raise PeriodError(
+            odd, f"{show(labels[odd])} is not a period like {show(periods.labels[0])}"
+        )
     scores = [(int((at >= 0).sum()), hits) for hits, at in options]
     best = [at for (_, at), score in zip(options, scores, strict=True) if score == max(scores)]
     if (differs := (np.array(best) != best[0]).any(axis=0)).any():
         odd = int(differs.argmax())
-        raise InputError(f"{place(odd)}: {show(labels[odd])} {AMBIGUOUS}")
+        raise PeriodError(odd, f"{show(labels[odd])} {AMBIGUOUS}")
     return np.where(found >= 0, found, best[0])
 
 
@@ -76,8 +66,8 @@ def periods_of_rows(table: Table, periods: Periods, rows: "Array | None" = None)
     cells = table.names("period") if rows is None else table.cells("period")[rows]
     lines = np.arange(len(table)) if rows is None else rows
     ranks, firsts = table.grid.rank(cells)
-    labels = table.grid.texts(cells[firsts])
-    return find_periods(labels, periods, lambda at: table.place(lines[firsts[at]], "period"))[ranks]
+    with table.placing(lambda at: (lines[firsts[at]], "period")):
+        return find_periods(table.grid.texts(cells[firsts]), periods)[ranks]
 
 
 def valid_rows(table: Table, periods: Periods) -> Array:
@@ -99,12 +89,10 @@ def valid_rows(table: Table, periods: Periods) -> Array:
     if not len(rows):
         return np.ones((len(starts), len(table)), bool)
     is_end = np.array(roles)[sides] == "valid_until"
-
-    def place(at: int) -> str:
-        return table.place(rows[at], roles[sides[at]])
-
+    with table.placing(lambda at: (rows[at], roles[sides[at]])):
+        scales = _times(labels, periods)
     options: list[Array] = []
-    for kind, times in _times(labels, periods, place).items():
+    for kind, times in scales.items():
         days = np.where(is_end, _days(kind, times // 1 + 1), _days(kind, times // 1))
         # 01/07/26 is in 2026, not in 2001.
         if not np.isnan(days).any() and (kind != "ymd" or labels[0][:4].isdigit()):
@@ -113,8 +101,8 @@ def valid_rows(table: Table, periods: Periods) -> Array:
             table.check((first < stop) | bool(options), roles[-1], "it ends before it starts")
             options.append((first <= starts) & (starts < stop))
     if not options:
-        raise InputError(f"{place(0)}: {show(labels[0])} is not a date")
+        raise table.error(rows[0], roles[sides[0]], f"{show(labels[0])} is not a date")
     if (differs := (np.array(options) != options[0]).any(axis=(0, 1))).any():
         at = int(np.argmax(differs[rows]))
-        raise InputError(f"{place(at)}: {show(labels[at])} {AMBIGUOUS}")
+        raise table.error(rows[at], roles[sides[at]], f"{show(labels[at])} {AMBIGUOUS}")
     return options[0]

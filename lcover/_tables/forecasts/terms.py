@@ -13,7 +13,7 @@ from ..columns.limits import Defaults, flag_of, note_overruled
 from ..columns.measures import refuse_role
 from ..columns.table import or_else
 from .demand import Demand
-from .layout import OF_AN_ITEM, SCHEDULED, TERMS
+from .layout import SCHEDULED, TERMS
 from .spacing import DAYS_IN
 
 COSTS = ("setup", "holding", "unit_cost")
@@ -42,7 +42,8 @@ def read_terms(sources: Sequence[Demand], defaults: Defaults) -> dict[str, Any]:
             if term in terms and term not in defaults:
                 table.note(f"the {term} of --items applies only where this table gives none")
             read = _per_item if term in PER_ITEM else _cost if term in COSTS else _rule
-            terms[term] = read(source, term, np.asarray(terms.get(term, np.nan)))
+            with table.reading.carrying_on():
+                terms[term] = read(source, term, np.asarray(terms.get(term, np.nan)))
     for term in (term for term in terms if term not in COSTS and np.ndim(terms[term])):
         terms[term] = or_else(terms[term], NONE.get(term, 0))
     if np.any(terms.get("initial_stock", 0) < 0):
@@ -102,14 +103,6 @@ def _check(source: Demand, role: str) -> None:
     table, values = source.table, source.numbers[role]
     if role != "lead_time":
         _check_time_unit(source, role)
-    if role not in OF_AN_ITEM:
-        return
-    if role != "initial_stock":
-        table.require(~(values < 0), role, "it must be 0 or more")
-    if role in COSTS[1:]:
-        table.require(values != np.inf, role, "only a setup cost may be infinite")
-    elif role != "setup" and NONE.get(role) != np.inf:
-        table.require(values != np.inf, role, "it must be finite")
     if role == "lead_time":
         table.check(~(values % 1 > 0), role, "a lead time is a whole number of periods")
     if role in SCHEDULED and source.row_is_item:

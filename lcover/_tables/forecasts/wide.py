@@ -10,11 +10,11 @@ from ..cells.grid import Names
 from ..columns import headings, totals
 from ..columns.leftovers import set_aside
 from ..columns.naming import first_repeat, joined_names, ranked
-from ..columns.table import Table
-from .demand import Calendar, Demand, order_periods, read_amounts
-from .items import repeated_item_error
+from ..columns.table import Table, or_else
+from .demand import Calendar, Demand, Periods, order_periods
+from .items import check_one_row_each
 from .layout import LAYOUT, SHARED, is_date
-from .periods import ASK_FOR_FILE_ORDER, PeriodError, commonest
+from .periods import ASK_FOR_FILE_ORDER, commonest
 
 
 def read_wide(table: Table, calendar: Calendar) -> Demand:
@@ -28,23 +28,25 @@ def read_wide(table: Table, calendar: Calendar) -> Demand:
     set_aside(table, sorted(set(table.unread()) - set(columns)), barred=("period", "demand"))
     totals.drop_totals(table, table.columns["item"], columns)
     items = joined_names(table, "item")
-    if repeat := first_repeat(ranked(items)[0]):
-        raise repeated_item_error(table, *repeat, items[repeat[0]])
+    check_one_row_each(table, ranked(items)[0])
+    periods, (given, numbers) = table.reading.each(
+        lambda: _periods(table, calendar, columns), lambda: table.amounts(columns)
+    )
     _check_term_rows(table, items)
-    labels = [table.headings[column] for column in columns]
-    try:
-        periods = order_periods(table, calendar, labels, across=True)
-    except PeriodError as error:
-        raise table.error(-1, columns[error.position], str(error)) from None
-    if repeat := first_repeat(periods.ranks):
-        later, earlier = (columns[at] for at in repeat)
-        raise table.error(-1, later, f"the period is repeated: it is also column {earlier + 1}")
-    given, numbers = read_amounts(table, columns)
     table.require_room(len(items), len(periods.labels), "items", "periods")
     amounts = np.zeros((len(items), len(periods.labels)))
-    amounts[:, periods.ranks] = given
+    amounts[:, periods.ranks] = or_else(given, 0)
     table.report_roles({"periods": [columns[at] for at in np.argsort(periods.ranks)]})
     return Demand(table, items, periods, amounts, numbers, np.arange(len(table))[:, None], True)
+
+
+def _periods(table: Table, calendar: Calendar, columns: list[int]) -> Periods:
+    with table.placing(lambda at: (-1, columns[at])):
+        periods = order_periods(table, calendar, [table.headings[c] for c in columns], across=True)
+    if repeat := first_repeat(periods.ranks):
+        later, earlier = (columns[at] for at in repeat)
+        table.refuse(-1, later, f"the period is repeated: it is also column {earlier + 1}")
+    return periods
 
 
 def _first_filled(table: Table) -> int:
@@ -95,7 +97,8 @@ def _period_columns(table: Table, as_listed: bool) -> list[int]:
             ways = f", or if it is no demand of its own pass --ignore {show(heading)}"
             if not totals.says_total(heading):
                 ways += f", or if it is {ASK_FOR_FILE_ORDER}"
-            raise table.error(
+            table.waived.add(column)
+            table.refuse(
                 -1,
                 column,
                 f"the column holds numbers, but is not a period like"

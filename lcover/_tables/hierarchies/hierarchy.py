@@ -15,11 +15,10 @@ from ..._costs.limits import Limits
 from ..._family.family import Family, family_of
 from ..._solve.solution import Solution
 from ..._solve.solve import solve
-from ..cells.errors import InputError
 from ..columns.breaks import read_offers
 from ..columns.context import Reading, as_headings, from_python
 from ..columns.header import Side, read_table
-from ..columns.headings import IDENTIFIERS, Layout, Role
+from ..columns.headings import IDENTIFIERS, Layout, Range, Role
 from ..columns.leftovers import set_aside
 from ..columns.limits import CEILING, ELEMENT_LIMITS, UNMODELLED, Defaults, checked, read_limits
 from ..columns.prices import COST_ROLES, Prices, read_prices
@@ -32,6 +31,7 @@ AMOUNTS = {
     "demand": Role(
         likely="requirement required need min_demand total_demand",
         signs="demands?|requirements?|required|need(s|ed)?",
+        values=Range(negative=""),
         dashed=True,
     ),
     **COST_ROLES,
@@ -240,12 +240,8 @@ def load_hierarchy(
     defaults = checked(defaults)
     table = _read_table(source, reading, levels, alone=breaks is None)
     amounts = background.start(lambda: _read_amounts(table, breaks is not None))
-    try:
-        sets = nesting.by_levels(table) if "levels" in table else nesting.by_parents(table)
-    except InputError:
-        amounts()  # A row of units or of notes is better explained by its numbers.
-        raise
-    numbers, prices = amounts()
+    nest = nesting.by_levels if "levels" in table else nesting.by_parents
+    sets, (numbers, prices) = reading.each(lambda: nest(table), amounts)
     if breaks is not None:
         offers = read_offers(breaks, reading, "name", sets.names[: len(table)], table.grid.name)
         prices = prices.with_breaks(table, offers.breaks(np.flatnonzero(prices.priced).tolist()))
@@ -256,7 +252,7 @@ def load_hierarchy(
     def by_set(values: Array, otherwise: float) -> Array:
         if rowless := len(sets.rows) - len(table):
             values = np.append(values, np.full(rowless, otherwise, values.dtype))
-        return values[sets.rows]
+        return np.asarray(values[sets.rows])
 
     home = np.flatnonzero(by_set(prices.priced, False)).astype(np.int32)
     suppliers = sets.rows[home]
@@ -321,5 +317,4 @@ def _read_table(source: Any, reading: Reading, levels: Sequence[str] | None, alo
 
 def _read_amounts(table: Table, has_breaks: bool) -> tuple[dict[str, Floats], Prices]:
     numbers = table.numbers_by_role()
-    table.check(numbers["demand"] != np.inf, "demand", "a demand must be finite")
     return numbers, read_prices(table, numbers, has_breaks)

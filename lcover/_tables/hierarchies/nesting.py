@@ -11,7 +11,7 @@ from ..._base.types import Array, Int32s
 from ..cells.errors import InputError
 from ..cells.grid import Names
 from ..columns import headings
-from ..columns.naming import JOINER, as_whole, did_you_mean, ranked, require_distinct
+from ..columns.naming import JOINER, as_whole, check_distinct, did_you_mean, ranked
 from ..columns.table import Table
 from ..columns.totals import drop_totals
 
@@ -71,7 +71,7 @@ def by_parents(table: Table) -> Sets:
     ranks, rows = table.grid.rank(np.concatenate([keys, above[below]]))
     own, parents = ranks[: len(table)], ranks[len(table) :]
     if len(rows) != len(table) or rows.max() >= len(table):
-        require_distinct(table, key, own)
+        check_distinct(table, key, own)
         parents = _resolve(table, table.grid.names(keys), below, rows[parents])
         own, rows = table.grid.rank(keys)
         parents = np.where(parents < 0, -1, own[parents])
@@ -139,7 +139,7 @@ def by_levels(table: Table) -> Sets:
     levels = table.columns["levels"]
     filled = table.grid.filled(table.block(levels))
     rule = "a lower level is filled, so this one must be too: repeat its name on every row"
-    table.require(filled[:, 0] | ~filled.any(axis=1), levels[0], rule)
+    table.check(filled[:, 0] | ~filled.any(axis=1), levels[0], rule)
     if (skips := (filled[:, 1:] & ~filled[:, :-1]).any(axis=1)).any():
         table.doubt(
             f"{counted(int(skips.sum()), 'row')} with an empty level above a filled one, from"

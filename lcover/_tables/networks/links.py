@@ -15,7 +15,7 @@ from ..cells.errors import Flag, InputError
 from ..cells.grid import Names
 from ..columns.context import Reading, from_python
 from ..columns.header import read_table
-from ..columns.headings import MEASURES, Layout, Role, find, naming
+from ..columns.headings import MEASURES, NEEDED, Layout, Role, find, naming
 from ..columns.leftovers import set_aside
 from ..columns.naming import as_whole, did_you_mean, note_lookalikes, ranked
 from ..columns.states import leave_out_unused
@@ -42,6 +42,7 @@ CAPACITY = Role(
     likely="cap bandwidth",
     signs=r"\w*capacit\w+|cap|bandwidth",
     fillers=f"{MEASURES}|link|edge|line",
+    values=NEEDED,
 )
 MERGE = Flag("--merge-reverse")
 LINKS = Layout(
@@ -160,10 +161,8 @@ def load_links(
     _doubt_first_line(table, nodes, ends)
     capacity = np.ones(len(table))
     if "capacity" in table:
-        capacity = table.numbers_by_role()["capacity"]
-        rule = "every link needs a finite capacity of 0 or more"
-        table.check((sound := (capacity >= 0) & (capacity < np.inf)) | ~in_use, "capacity", rule)
-        in_use &= sound
+        capacity = table.numbers_by_role(among=in_use)["capacity"]
+        in_use &= capacity >= 0
     else:
         _refuse_second_header(table, nodes, ends)
         table.assume("every link has capacity 1")
@@ -225,7 +224,7 @@ def _refuse_commented_links(table: Table, nodes: list[str], ends: Array) -> None
     marked = np.array([node.startswith("#") and node[1:] in known for node in nodes])
     if table.position("u") == 0 and not marked[ends[1]].any():
         rule = 'this may be a node or a link put out of use; start a comment with "# "'
-        table.require(~marked[ends[0]], "u", rule)
+        table.check(~marked[ends[0]], "u", rule)
 
 
 def _refuse_second_header(table: Table, nodes: list[str], ends: Array) -> None:

@@ -14,7 +14,7 @@ from ..cells.errors import InputError, listed
 from ..columns import headings
 from ..columns.breaks import read_offers
 from ..columns.header import Side, read_side
-from ..columns.headings import MEASURES, Fit, Layout, Role, named_by, naming
+from ..columns.headings import MEASURES, NEEDED, Fit, Layout, Range, Role, named_by, naming
 from ..columns.leftovers import set_aside
 from ..columns.limits import ELEMENT_LIMITS, UNMODELLED, Defaults, checked, read_limits
 from ..columns.naming import look_up, row_of_each
@@ -72,8 +72,8 @@ def read_node_terms(
         set_aside(table)
         drop_totals(table, [table.position("name")], table.numeric_columns())
         rows = row_of_each(table, "name", links.nodes, links.table.grid.name)
-        _require_every_node(rows, table, links, "to rule it out, give it a row with empty costs")
         numbers = table.numbers_by_role()
+        _require_every_node(rows, table, links, "to rule it out, give it a row with empty costs")
         only_limits = not table.columns.keys() & COST_ROLES.keys() and len(table.columns) > 1
         if only_limits and breaks is None:
             table.assume("there are no costs, so the fewest sources are used")
@@ -113,14 +113,17 @@ def _judge_positions(cells: Sequence[str], roles: Set[str], below: Sequence[str]
     return Fit.FULL if placed and "name" in roles else Fit.NONE
 
 
-AXIS = "coord|coordinate|pos|position|deg|degrees|dd|m|km"
+AXIS = Role(
+    fillers="coord|coordinate|pos|position|deg|degrees|dd|m|km",
+    values=Range(negative="", empty="every node needs a finite position"),
+)
 POSITIONS = Layout(
     roles={
         "name": NODE,
-        "x": Role(likely="easting", fillers=AXIS),
-        "y": Role(likely="northing", fillers=AXIS),
-        "longitude": Role("lon long lng", fillers=AXIS),
-        "latitude": Role("lat", fillers=AXIS),
+        "x": replace(AXIS, likely="easting"),
+        "y": replace(AXIS, likely="northing"),
+        "longitude": replace(AXIS, synonyms="lon long lng"),
+        "latitude": replace(AXIS, synonyms="lat"),
     },
     required=("name", "x", "y"),
     expected="the column name, with x and y or with longitude and latitude",
@@ -152,10 +155,8 @@ def read_positions(side: Side, links: LinkTable, priced: bool) -> Positions:
     rows = row_of_each(table, "name", links.nodes, links.table.grid.name)
     numbers = table.numbers_by_role()
     if geographic:
-        table.require(~(abs(numbers["latitude"]) > 90), "latitude", "a latitude is from -90 to 90")
+        table.check(~(abs(numbers["latitude"]) > 90), "latitude", "a latitude is from -90 to 90")
     _require_every_node(rows, table, links, "every node needs a position")
-    for role in axes:
-        table.check(np.isfinite(numbers[role]), role, "every node needs a finite position")
     table.report_roles()
     positions = Positions(np.stack([numbers[role][rows] for role in axes], axis=1), geographic)
     if priced and table.chosen.isdisjoint(axes) and np.isfinite(positions.points).all():
@@ -192,7 +193,9 @@ def _doubt_positions(table: Table, positions: Positions, nodes: list[str]) -> No
 CANDIDATES = Layout(
     roles={
         **ENDS,
-        "price": Role("cost", signs=COST_SIGNS, fillers=f"{MEASURES}|link|build|total"),
+        "price": Role(
+            "cost", signs=COST_SIGNS, fillers=f"{MEASURES}|link|build|total", values=NEEDED
+        ),
         "capacity": CAPACITY,
         "status": Role(numeric=False),
     },
@@ -214,14 +217,11 @@ def read_candidates(side: Side, links: LinkTable) -> list[tuple[str, str, float,
     set_aside(table)
     ends = np.sort([look_up(table, e, links.nodes, links.table.grid.name) for e in "uv"], 0)
     on_offer &= ends[0] >= 0
-    numbers = table.numbers_by_role()
+    numbers = table.numbers_by_role(among=on_offer)
     price, capacity = numbers["price"], numbers["capacity"]
     if "capacity" not in table:
         capacity = np.ones(len(table))
         table.assume("every candidate has capacity 1")
-    for role, values in (("price", price), ("capacity", capacity)):
-        sound = (values >= 0) & (values < np.inf)
-        table.check(sound | ~on_offer, role, f"every candidate needs a finite {role} of 0 or more")
     table.report_roles()
     rows = np.lexsort((capacity, price, ends[1], ends[0]))
     rows = rows[on_offer[rows]]
