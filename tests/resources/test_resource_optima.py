@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from resource_twins import INF, RULES, TERMS
 
-from lcover import Power
+from lcover import Power, Resource, lot_size
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*firm:lcover.LcoverWarning")
 SEEDS = st.integers(0, 2**32).map(np.random.default_rng)
@@ -46,9 +46,18 @@ def test_a_power_price(terms):
     assert_optimal(case | {"unit": Power(4, 0.6)}, optimum)
 
 
+@pytest.mark.parametrize("terms", [{"minimum": 2}, {"free_from": 2, "fee": 50}])
+def test_an_order_that_nobody_needs_may_reach_a_threshold(terms):
+    lines = Resource("order lines", per_order=1, **terms)
+    plan = lot_size([[3, 2], [0, 0]], setup=[[20], [5]], holding=1, resources=lines)
+    assert (plan.status, plan.total) == ("optimal", pytest.approx(20 + 5 + 2))
+
+
 def mixed(rng, n, periods, terms=TERMS, rules=RULES):
     """Up to three resources that overlap, and about a quarter of the rules."""
     case = twins.random_items(rng, n, periods, [rule for rule in rules if rng.random() < 0.25])
+    if rng.random() < 0.4:  # Some items' demand ends early, or never starts.
+        case["demand"] *= np.arange(periods) < rng.integers(0, periods + 1, (n, 1))
     case["resources"] = []
     for name in range(rng.choice([1, 1, 2, 3])):
         items = sorted(rng.choice(n, rng.integers(1 + (name == 0), n + 1), replace=False).tolist())

@@ -106,7 +106,9 @@ class Group:
 
     @cached_property
     def most(self) -> Floats:
-        reach = np.zeros(self.per_unit.shape)
+        # An order of any size counts `per_order`, so even one that nobody needs may earn.
+        counts = (self.per_order > 0) & (self.threshold[self.slots] > 0)
+        reach = counts * self.size[:, None, None]
         for rate in self.per_unit, self.per_stock:
             earning = self.threshold[self.slots] / np.where(rate > 0, rate, math.inf)
             reach = np.maximum(reach, earning)
