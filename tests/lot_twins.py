@@ -100,6 +100,20 @@ def draw(seed, items=200, periods=None):
     return Case(terms, rows, (3, rng.choice([0.3, 0.5, 0.9])) if kind == 3 else (0, 1))
 
 
+def draw_steady(seed, items=200):
+    """One concave price and one capacity throughout, with other rules that vary, and peaks."""
+    rng = np.random.default_rng([seed, 1])
+    terms, rows, curve = draw(seed // 2 * 4 + 3 * (seed % 2), items, int(rng.integers(2, 13)))
+    terms["setup"] = np.where(terms["setup"] < INF, rng.integers(0, 40, (items, 1)), INF)
+    terms["holding"] = terms["holding"] * rng.choice([0.01, 1], (items, 1))
+    terms["capacity"][:] = rng.integers(4, 13, (items, 1))
+    terms["lost_sales"][:] = INF
+    terms["safety_stock"] *= np.where(rng.random(terms["demand"].shape) < 0.2, 4, 1)
+    for rule in "min_order", "multiple":
+        terms[rule][:] = terms[rule][:, :1]
+    return Case(terms, np.broadcast_to(rows[0], rows.shape), curve)
+
+
 def least_costs(case, most=50, orders=None, unit=0):
     """Each item's optimum, or the least cost of its `orders`. `unit` is a surcharge by item."""
     terms = case.terms
@@ -154,7 +168,7 @@ def planned(arguments, **options):
         return lot_size(**arguments, **{"skip_infeasible": True, "workers": 1} | options)
 
 
-def compare(seed, sizes=(1,), **shape):
+def compare(seed, sizes=(1,), draw=draw, **shape):
     """Returns how many of the items have a plan."""
     case = draw(seed, **shape)
     best = least_costs(case)

@@ -37,6 +37,12 @@ def test_mixed_rules_agree_with_the_table_in_any_unit(seed, size):
     assert twins.compare(seed, [1, size], items=500) > 100
 
 
+@CATALOGUES
+@given(SEEDS, st.sampled_from([0.1, 1 / 3, 1e15, math.pi]))
+def test_a_steady_price_and_capacity_agree_with_the_table(seed, size):
+    assert twins.compare(seed, [1, size], twins.draw_steady, items=500) > 50
+
+
 def test_every_triple_of_rules_meets_in_hundreds_of_items_with_a_plan():
     rules = []
     for case in (twins.draw(seed, items=500) for seed in range(25)):

@@ -32,6 +32,7 @@ cdef struct Node:
     int64_t lower, upper  # the period's own limits on the total
     int64_t least, most   # the same, with later periods in mind
     int64_t need          # the least total at which nothing is short
+    int64_t most_needed   # the greatest `need` so far
     int64_t blur          # so many totals from the holding's anchor up may truly leave no stock
     Hinge hinges[3]       # holding, backlog, safety stock
     int64_t first_span    # of the step that leaves the node
@@ -61,6 +62,8 @@ cdef class Chain:
     cdef Watch watch
 
     cdef int load(self, const Item* item, bint is_signed, double paid_anyway) except -1 nogil
+    cdef bint has_one_concave_price(self) noexcept nogil
+    cdef void postpone_surplus(self) noexcept nogil
     cdef double survey(self, Survey* survey, double* magnitude) except? -1 nogil
     cdef bint read_row(self, int64_t step, Py_ssize_t at, Row* row) noexcept nogil
     cdef double useful_part(self, int64_t step, Row* row) noexcept nogil

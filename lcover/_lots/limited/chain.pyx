@@ -12,6 +12,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, ceil, fabs, floor, pow, rint
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.stdlib cimport free, malloc, realloc
+from libc.string cimport memcmp
 
 from ..._base.sums cimport Sum
 from ..._base.watch cimport Watch, tick
@@ -138,7 +139,49 @@ cdef class Chain:
         node.lower = node.upper = node.least = node.most = node.need = node.blur = 0
         node.hinges[0] = node.hinges[1] = node.hinges[2] = Hinge(0, 0, 0)
         self.tolerance = rates if self.coarse else 0
+        if self.has_one_concave_price():
+            self.postpone_surplus()
         return True
+
+    cdef bint has_one_concave_price(self) noexcept nogil:
+        """Whether all the periods that are open offer the same amounts at one concave price."""
+        cdef const Item* item = self.item
+        cdef Row row, first = Row(0, 0, 0, 0, 0)
+        cdef Py_ssize_t t, placed, since = -1
+        if self.is_signed or self.per_period > 1 or item.rows > 1 or self.curved & self.coarse:
+            return False
+        for t in range(item.periods):
+            if not self.read_row(t, 0, &row):
+                continue
+            placed = t - item.lead_time
+            if since < 0:
+                first, since = row, placed
+            if memcmp(&row, &first, sizeof(Row)) or (
+                term(item, SCALE, placed) != term(item, SCALE, since)
+                or term(item, EXPONENT, placed) != term(item, EXPONENT, since)
+            ):
+                return False
+        return first.fixed >= 0 and first.unit >= 0
+
+    cdef void postpone_surplus(self) noexcept nogil:
+        """Hold at most a full and a least order more than is needed never to be short.
+
+        With more to spare, the last order and the next one that is not full can change places, or
+        the first can top up the second. One of the two costs no more, and holds less stock.
+        """
+        cdef Node* nodes = self.nodes
+        cdef int64_t step, low = INT64_MAX // 2, full = 0, least = 0, needed = 0
+        for step in range(self.spans.count):
+            low = min(low, self.spans.at[step].cost.low)
+            full = max(full, self.spans.at[step].cost.high)
+        if low != full and 2 * low > full:  # a run of least orders may be too large to join
+            return
+        for step in range(1, self.n_steps + 1):
+            nodes[step].most_needed = needed = max(needed, nodes[step].need)
+        for step in range(self.n_steps, 0, -1):
+            least = max(least, nodes[step].most_needed)
+            nodes[step].most = min(nodes[step].most, least + full + low)
+            least -= full * (nodes[step].first_span > nodes[step - 1].first_span)
 
     cdef double survey(self, Survey* survey, double* magnitude) except? -1 nogil:
         """Net the demands and look at every quantity. Returns a total that no optimum exceeds.
