@@ -76,6 +76,8 @@ DOUBTFUL = [
     (LOTS, "sku,Durchsatz,Jan,Feb|a,15,10,20", 120, "Durchsatz", 120),
     (LOTS, "sku,歩留まり,Jan,Feb|a,90%,10,20", 120, "歩留まり", 120),
     (LOTS, "sku,Délai,Jan,Feb|a,3 jours,10,20", 120, "Délai", 120),
+    (LOTS, "sku,Frist,Jan,Feb|a,3 bis 5 Arbeitstage,10,20|b,10 bis 12 Arbeitstage,5,0", 220, "Frist", 220),  # noqa: E501
+    (LOTS, "sku,Débit,Jan,Feb|a,max. 4 t/jour,10,20|b,max. 12 t/jour,5,0", 220, "Débit", 220),
     (LOTS, "sku,Auslauf,Jan,Feb|a,März 2027,10,20", 120, "Auslauf", 120),
     (LOTS, "sku,month,qty,Zustand|a,Jan,10,fest|a,Feb,20,fest|a,Mar,1,storniert", 122, "Zustand", 122),  # noqa: E501
     (LOTS, "sku,date,horizon,qty|a,2026-11-16,Jan,10|a,2026-11-16,Feb,20", 100, "horizon", 100),

@@ -17,6 +17,7 @@ from .table import NUMBER, REST, SAMPLE, Table, starts_as_number
 
 MANY = 12  # columns, past which they are told of together
 AMOUNT = re.compile(r"(\W*|[A-Z]{3} )\d[\d\W]*+([eE][-+]?\d+|[^\W\d]{1,8}(/\w+)?\d?\W?)?|inf")
+PHRASE = re.compile(r"([^\W\d]+\. ?|\W*)0( \S+){1,4}")
 DATES = CALENDAR | {"week number", "quarter name"}  # among the readings of a period
 IDENTIFIER = r"(\w+ number|id|code|no|nr|key|ean|gtin|upc|index)$|^(unnamed 0|row|line)$"
 PROSE = r"desc\w*|notes?|comments?|remarks?|name|label|text|bezeichnung|bemerkung|libellé"
@@ -99,7 +100,11 @@ def _holds_amounts(heading: str, texts: list[str], leads: bool) -> bool:
     if headings.holds(heading, PROSE):
         return all(map(NUMBER.fullmatch, texts))
     amounts = [text for text in texts if AMOUNT.fullmatch(text) or DATES & readings(text).keys()]
-    return 3 * len(amounts) >= len(texts)
+    # Whatever its words, "3 to 5 working days" is an amount if only the digits change.
+    phrases = {re.sub(r"\d[\d.,]*", "0", text).rstrip("s") for text in texts}
+    return 3 * len(amounts) >= len(texts) or (
+        len(phrases) == 1 and bool(PHRASE.fullmatch(*phrases))
+    )
 
 
 def _holds_states(table: Table, column: int) -> bool:
