@@ -57,13 +57,14 @@ class LotModel:
         items: "Array | None" = None,
         gap: float = 0.0,
         workers: int = 1,
+        rough: bool = False,
     ) -> Lots:
         """The optimum of each of the ``items``, whose rows the other arrays broadcast to.
 
         ``setup``, ``unit`` and ``holding`` are surcharges of any sign, and holding is on positive
         stock. ``closed`` periods have no order, and ``most`` is a further capacity. A setup that
         is ``forced``, or negative, is paid with or without an order. Where it pays to buy without
-        end, the bound is -inf.
+        end, the bound is -inf. If ``rough``, a gap that rounding leaves is not closed in fractions.
         """
         if closed is not None:
             setup = np.where(closed, math.inf, 0.0 if setup is None else setup)
@@ -78,7 +79,7 @@ class LotModel:
             run_blocks(batch.plan_freely, rows, workers, watch.without_deadline())
         if results["ending"].any():
             self._search(batch, results, gap, workers, watch)
-            lots = self._settle(lots, chosen, results["ending"], changes is None, watch)
+            lots = self._settle(lots, chosen, results["ending"], changes is None, rough, watch)
         return lots
 
     def plainly(self) -> Lots:
@@ -120,13 +121,17 @@ class LotModel:
             run(1, watch.without_deadline(), results["cost"] == math.inf)
         run(ALL_ROUNDS, watch)
 
-    def _settle(self, lots: Lots, chosen: Array, endings: Array, plain: bool, watch: Watch) -> Lots:
+    def _settle(
+        self, lots: Lots, chosen: Array, endings: Array, plain: bool, rough: bool, watch: Watch
+    ) -> Lots:
         """Deal with what the search could not."""
         for row in np.flatnonzero(endings >= ENDINGS["unresolved"]).tolist():
             whose = self.axes.of_item(int(chosen[row]))
             if endings[row] == ENDINGS["overflow"]:
                 raise LcoverError(f"the demand or the cost{whose} overflows")
-            if plain and (lots.cost[row] == math.inf or self.axes.shape[1] <= SHORT):
+            if plain and (
+                lots.cost[row] == math.inf or (self.axes.shape[1] <= SHORT and not rough)
+            ):
                 from .limited.exact import plan_in_fractions
 
                 if found := plan_in_fractions(self.terms.of(chosen[row : row + 1]), watch):

@@ -82,6 +82,24 @@ def test_units_do_not_matter(scale, money):
     assert total(scale, money) == pytest.approx(total(1, 1))
 
 
+@pytest.mark.parametrize("term", ["capacity", "load"])
+def test_a_huge_limit_is_as_good_as_none(term):
+    def plan(**limit):
+        resource = Resource("r", per_unit=1, fee=300, minimum=450, **limit)
+        return lot_size(**catalogue(3, 5), resources=resource)
+
+    huge = plan(**{term: 1e30})
+    assert (huge.status, huge.total) == ("optimal", pytest.approx(plan().total))
+
+
+@pytest.mark.parametrize("unit", [1, 1e3, 1e7])
+def test_an_item_with_no_demand_keeps_its_own_unit(unit):
+    units = np.array([[unit], [1]])
+    store = Resource("store", per_unit=1 / units.ravel(), capacity=5, minimum=4)
+    plan = lot_size([[3, 3, 3], [0, 0, 0]] * units, 9, [[3], [1]] / units, resources=store)
+    assert (plan.status, plan.total) == ("optimal", pytest.approx(2 * 9 + 3 * (1 + 3)))
+
+
 @pytest.mark.parametrize(
     ("terms", "words"),
     [

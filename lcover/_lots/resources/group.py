@@ -67,7 +67,7 @@ class Group:
                 rate[place] = getattr(resource, term)
 
         # Scales, by period: of each item's quantities and the cost that it can move, and of use.
-        self.size = _positive(np.maximum(terms.demand.mean(axis=1), apart.orders.mean(axis=1)))
+        self.size = self._sizes()
         setup = np.median(np.where(terms.setup < math.inf, terms.setup, 0), axis=1)
         holding = np.median(terms.holding, axis=1) * self.size
         self.weight = _positive(setup + holding + apart.cost / periods / 100)
@@ -85,6 +85,19 @@ class Group:
         self.rng = np.random.default_rng(0)
         self.work, self.bound = 0.0, float(apart.bound.sum())
         self.best = self.judge(apart.orders, apart.lost)
+
+    def _sizes(self) -> Floats:
+        """An item with no demand has a unit of its own, so it goes by the others' use and cost."""
+        terms, apart = self.terms, self.apart
+        size = np.maximum(terms.demand.mean(axis=1), apart.orders.mean(axis=1))
+        if size.all():
+            return np.asarray(size)
+        rate = (self.per_unit + self.per_stock).mean(axis=2)
+        use = self.summed((rate * size[:, None])[..., None])[:, 0] + self.threshold.max(axis=1)
+        price = (terms.holding + abs(terms.slopes).max(axis=2)).mean(axis=1)
+        cost = (apart.cost.mean() + self.fee.sum()) / self.periods
+        share = np.maximum((rate / _positive(use)[self.slots]).max(axis=1), price / (cost or 1))
+        return np.where(size > 0, size, 1 / _positive(share))
 
     @property
     def total(self) -> float:
@@ -181,7 +194,7 @@ class Group:
             limits[rule] = np.minimum(terms.limit(rule), most.min(axis=1).clip(0))
         model = LotModel(Axes(range(len(items)), range(self.periods)), replace(terms, **limits))
         self.work += 4e-4 + 2e-6 * room.size
-        return model.solve(self.watch, closed=closed[items], gap=1e-4)
+        return model.solve(self.watch, closed=closed[items], gap=1e-4, rough=True)
 
     def surplus_cost(self, holding: "Floats | float" = 0.0) -> Floats:
         """The least that one more unit costs if it is never used. inf if it cannot arrive."""

@@ -202,9 +202,10 @@ class Milp:
         program.at_least(
             free != NONE, 0, unit, (use, 1), (under, 1), (on, -group.minimum), (free, paid)
         )
+        load = np.minimum(group.load, most + unit)  # HiGHS refuses a 1e30 that means "no limit"
         program.at_least(
             *(group.load < math.inf, -stored, unit),
-            *((loads, group.load), (free, most), (on, -stored), (use, -1)),
+            *((loads, load), (free, most), (on, -stored), (use, -1)),
         )
 
     def solve(self, highs: Highs, seconds: float, gap: float = 0.0) -> MipResult:

@@ -83,7 +83,7 @@ class Pooled:
             high=np.hstack([none, high])[None] + toll,
             storage=none.T + self.room,
         )
-        lots = LotModel(Axes(None, range(periods)), terms).solve(group.watch)
+        lots = LotModel(Axes(None, range(periods)), terms).solve(group.watch, rough=True)
         group.work += 2e-3
         use = lots.orders[0] - toll
         use = np.where(use > 1e-12 * toll, use, 0)
