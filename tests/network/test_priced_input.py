@@ -10,7 +10,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from network_twins import graphs
 
@@ -162,6 +162,7 @@ def test_nearby_links_against_every_pair(graph, nearest, seed):
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 2, 3, 6]), st.booleans())
+@example(263838, 2, False)  # A node lies equally far from two islands that are nearer each other.
 def test_islands_are_joined_as_cheaply_as_with_every_pair(seed, nearest, geographic):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(2, 60))

@@ -36,8 +36,12 @@ def links_between_islands(tree: Any, old: Edges, near: Edges, reach: Floats, cou
         u, v, length = between = known.renumbered(island)
         shortest = _shortest(between, len(size))
         shortest[size.argmax()] = -1
-        taken = (length == shortest[u]) | (length == shortest[v])
-        island = components(len(size), u[taken], v[taken])[island]
+        # One each: two equally short links would join their far ends, which may have a shorter.
+        own, partner = np.tile(np.arange(len(size), dtype=np.int32), (2, 1))
+        for ends, others in (u, v), (v, u):
+            taken = length == shortest[ends]
+            partner[ends[taken]] = others[taken]
+        island = components(len(size), own, partner)[island]
     found = found.select(np.unique(found.pairs(), return_index=True)[1])
     return found.select(~found.beside(near)) if len(found.u) else found
 
