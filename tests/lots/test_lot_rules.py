@@ -246,6 +246,11 @@ def test_sizes_over_many_powers_of_ten_are_never_planned_worse_than_in_fractions
         assert plan.status == "optimal" and plan.cost <= float(best) * (1 + 1e-9)
 
 
+def test_a_tiny_order_beside_a_vast_one_keeps_its_digits():
+    plan = lot_size([1e-6, 1e20], 0, 0, unit=[1, 0], min_order=[0, 1], backlog=[10, INF])
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(1e-6, rel=1e-12, abs=0))
+
+
 @pytest.mark.parametrize(
     ("spoil", "finding"),
     [

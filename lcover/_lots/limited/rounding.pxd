@@ -59,10 +59,10 @@ cdef inline void move_to(
     """Change a step's amount, as far as its row allows, to bring the stock to the mark."""
     cdef Row row
     cdef double* cell = amount_of(chain, totals, plan, step, &row)
-    cdef double amount
     if cell and not row.pack:
-        amount = min(max(cell[0] - plus(level.stock, -mark).value, row.low), row.high)
-        level.stock, cell[0] = plus(plus(level.stock, amount), -cell[0]), amount
+        level.stock = plus(level.stock, -cell[0])  # first, as it may dwarf what is needed
+        cell[0] = min(max(-plus(level.stock, -mark).value, row.low), row.high)
+        level.stock = plus(level.stock, cell[0])
 
 
 cdef inline void set_amounts(Chain chain, const int64_t* totals, Plan plan) noexcept nogil:
