@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 import pytest
 from cli_support import EXAMPLES, PLAN, as_csv, as_workbook, rows_of
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import lcover
@@ -194,6 +194,7 @@ def tables(draw):
 
 
 @given(tables())
+@example((["item", "1", "2"], [["a", 1e308, 1e308]]))
 def test_any_table_is_read_or_refused(table):
     header, rows = table
     assert_read_or_refused(lambda: io.StringIO(as_csv([header, *rows])))

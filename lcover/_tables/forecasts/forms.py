@@ -61,11 +61,11 @@ def _doubt_cases(demand: Demand, across: bool) -> None:
     if len(demand.items) > MOST_CASES or role in table.chosen or role not in table:
         return
     cases = [at for at, name in enumerate(demand.items) if CASES.search(name)]
-    cases.sort(key=lambda at: demand.amounts[at].sum())
+    cases.sort(key=lambda at: demand.amounts[at].tolist())
     # Under any names: three columns or more, in order of size and near each other.
-    rising = demand.amounts[:: 1 if demand.amounts[0].sum() < demand.amounts[-1].sum() else -1]
+    rising = demand.amounts[:: 1 if demand.amounts[0, 0] < demand.amounts[-1, 0] else -1]
     if across and min(rising.shape) > 2 and (np.diff(rising, axis=0) > 0).all():
-        cases = cases if (rising[-1] > 3 * rising[0]).any() else list(range(len(rising)))
+        cases = cases if (rising[-1] / 3 > rising[0]).any() else list(range(len(rising)))
     steps = np.diff(demand.amounts[cases], axis=0)
     if len(cases) > 1 and ((steps >= 0).all() or (steps <= 0).all()):
         middle, confirm = demand.items[cases[len(cases) // 2]], table.choosing(role, role)

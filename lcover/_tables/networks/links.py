@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._base.errors import LcoverError
 from ..._base.labels import Labels
 from ..._base.text import counted, show
 from ..._base.types import Array, Floats
@@ -172,7 +173,10 @@ def load_links(
     rows = np.lexsort((capacity, pairs)) if "capacity" in table else np.argsort(pairs)
     rows = _settle_reverses(table, rows[in_use[rows]], pairs, ends, capacity, merge_reverse)
     low, high = np.divmod(pairs[rows], len(nodes))
-    network = network_of(Labels("node", tuple(nodes)), low, high, capacity[rows])
+    try:
+        network = network_of(Labels("node", tuple(nodes)), low, high, capacity[rows])
+    except LcoverError as error:  # a sum that is too large to be exact
+        raise InputError(f"{table.grid.name}: {error}") from None
     table.report_roles()
     return LinkTable(network, nodes, table, ends, capacity)
 
