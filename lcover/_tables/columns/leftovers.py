@@ -101,10 +101,8 @@ def _holds_amounts(heading: str, texts: list[str], leads: bool) -> bool:
         return all(map(NUMBER.fullmatch, texts))
     amounts = [text for text in texts if AMOUNT.fullmatch(text) or DATES & readings(text).keys()]
     # Whatever its words, "3 to 5 working days" is an amount if only the digits change.
-    phrases = {re.sub(r"\d[\d.,]*", "0", text).rstrip("s") for text in texts}
-    return 3 * len(amounts) >= len(texts) or (
-        len(phrases) == 1 and bool(PHRASE.fullmatch(*phrases))
-    )
+    phrase, *others = {re.sub(r"\d[\d.,]*", "0", text).rstrip("s") for text in texts}
+    return 3 * len(amounts) >= len(texts) or bool(not others and PHRASE.fullmatch(phrase))
 
 
 def _holds_states(table: Table, column: int) -> bool:
