@@ -85,4 +85,5 @@ def test_every_faulty_column_is_named(line, main, table, faults, data):
 def test_a_repeated_name_hides_no_unknown_parent():
     rows = [["name", "parent", "demand", "unit_cost"], ["a", "", 1, 1], ["a", "zz", 1, 1]]
     message = answer("solve main.csv", None, rows)[1]["message"]
-    assert "'a' is repeated" in message and "unknown parent 'zz'" in message
+    assert "main.csv, line 3, column 1 ('name'): 'a' is repeated" in message
+    assert "main.csv, line 3, column 2 ('parent'): unknown parent 'zz'" in message
