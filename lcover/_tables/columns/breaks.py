@@ -49,7 +49,9 @@ def _layout(owner: str, dated: bool) -> Layout:
                 dashed=True,
             ),
             "price": Role(
-                "", "unit_price unit_cost cost preis", "price|costs?|charge|fee", values=NEEDED
+                likely="unit_price unit_cost cost preis",
+                signs="price|costs?|charge|fee",
+                values=NEEDED,
             ),
             "total_price": Role(likely="total_cost extended_price", values=NEEDED),
             "price_per": PRICE_PER,

@@ -24,7 +24,9 @@ MULTIPLE = Role(
     dashed=True,
 )
 ELEMENT_LIMITS = {
-    "capacity": Role("", "max_supply max_capacity supply_capacity", CAPACITY_SIGNS, values=ENDLESS),
+    "capacity": Role(
+        likely="max_supply max_capacity supply_capacity", signs=CAPACITY_SIGNS, values=ENDLESS
+    ),
     "minimum": Role(likely=MINIMUM, signs=MINIMUM_SIGNS, dashed=True),
     "multiple": MULTIPLE,
 }

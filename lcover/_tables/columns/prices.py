@@ -82,9 +82,10 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
         cause = f"{show(table.heading(timed[0]))} is for another span of time; give both for one"
         table.refuse(-1, timed[1], cause)
     priced, charging = np.zeros((2, len(table)), bool)
+    blank = {role: np.isnan(numbers[role]) & ~table.refused(role) for role in present}
     for role in present:
-        priced |= ~np.isnan(numbers[role]) | table.refused(role)
-        charging |= (numbers[role] > 0) | table.refused(role)
+        priced |= ~blank[role]
+        charging |= ~blank[role] & (numbers[role] != 0)
     power = _read_power(table, numbers, priced) if "scale" in table or "exponent" in table else None
     if not has_breaks and (free := priced & ~charging).any() and table.chosen.isdisjoint(present):
         table.ask(
@@ -94,7 +95,7 @@ def read_prices(table: Table, numbers: dict[str, Floats], has_breaks: bool) -> P
             " or confirm with",
         )
     for role in present:
-        empty = priced & np.isnan(numbers[role]) & ~table.refused(role)
+        empty = priced & blank[role]
         optional = role == "scale" or (role == "unit_cost" and has_breaks)
         if not optional and empty.any() and not np.array_equal(empty, priced):
             table.note(

@@ -86,7 +86,9 @@ TERMS = {
         fillers=RATE_WORDS,
         values=ENDLESS,
     ),
-    "safety_cost": Role("", "safety_stock_penalty", "", RATE_WORDS, values=ENDLESS, everyday=True),
+    "safety_cost": Role(
+        likely="safety_stock_penalty", fillers=RATE_WORDS, values=ENDLESS, everyday=True
+    ),
     "lost_sales": Role(
         likely="lost_sales_cost lost_sale_cost lost_sales_penalty",
         signs="lost sales?",

@@ -95,9 +95,10 @@ def _entries(table: Table, demand: Demand) -> tuple[Int64s, Int64s, Floats]:
         raise table.error(-1, 0, f"the file needs {table.layout.expected}")
     totals.drop_totals(table, table.columns.get("item") or table.columns["period"], columns)
     set_aside(table, sorted(set(table.unread()) - set(columns)))
-    amounts, numbers = table.amounts([] if is_long else columns)
+    by_period = [] if is_long else columns
+    amounts, numbers = table.amounts(by_period)
     items, periods = table.reading.each(
-        lambda: _items(table, demand), lambda: _periods(table, demand, [] if is_long else columns)
+        lambda: _items(table, demand), lambda: _periods(table, demand, by_period)
     )
     table.report_roles({} if is_long else {"periods": columns})
     return items, periods, numbers["quantity"][:, None] if is_long else amounts
